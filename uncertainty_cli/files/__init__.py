@@ -1,0 +1,1 @@
+"""Text, tables and point clouds, as people save them."""

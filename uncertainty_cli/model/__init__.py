@@ -1,0 +1,1 @@
+"""Expressions, the graph they compile to, and its evaluators."""

@@ -1,0 +1,1 @@
+"""Probability densities, membership functions and correlated draws."""
