@@ -1,0 +1,115 @@
+"""Numbers as people type them: either decimal mark, grouped digits, typographic signs."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_EXPONENT = r"(?:[eEdD][-+]?\d+)?"
+_POINT = rf"[-+]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d\d\d)+(?:\.\d*)?){_EXPONENT}"
+_COMMA = rf"[-+]?(?:\d+|\d*,\d+|[1-9]\d{{0,2}}(?:\.\d\d\d)+(?:,\d+)?){_EXPONENT}"
+_READINGS = {".": re.compile(_POINT, re.ASCII), ",": re.compile(_COMMA, re.ASCII)}
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d\d\d)+(?:[.,]\d+)?", re.ASCII)
+_SIGNS = str.maketrans("−–‐", "---", "\u200b\u200e\u200f")
+_MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "—",
+        "?",
+        ".",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "-nan",
+        "null",
+        "none",
+        "inf",
+        "-inf",
+    ]
+)
+# What a spreadsheet writes for a formula that failed: #N/A, #DIV/0!, #NAME?, #NV.
+SPREADSHEET_ERROR = r"#(?:N/[AD]|NV\b|[A-Z/0]+[!?])"
+
+
+class AmbiguousNumber(ValueError):
+    """A number such as 1,500, in a table that does not show which mark is the decimal one."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What is known about the decimal mark of a table."""
+
+    stated: str | None = None
+    seen: frozenset[str] = frozenset()  # marks of the numbers that can be read in only one way
+    semicolons: bool = False  # the delimiter of the countries that write a decimal comma
+
+    def read(self, text: str) -> float:
+        """The number in a cell, or NaN if there is none."""
+        values = readings(text)
+        if self.stated:
+            return values.get(self.stated, math.nan)
+        if len(set(values.values())) < 2:
+            return next(iter(values.values()), math.nan)
+        mark = "," if "," in text else "."
+        if not self.is_decimal(mark):
+            raise AmbiguousNumber(text)
+        return values[mark]
+
+    def is_decimal(self, mark: str) -> bool:
+        """Whether this mark, followed by three digits, can be trusted not to group thousands."""
+        if self.stated:
+            return mark == self.stated
+        if self.seen:
+            return self.seen == {mark}
+        return mark == "." or self.semicolons
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value of a cell under each decimal mark that makes it a finite number."""
+    if not text.isascii():
+        # Not NFKC on the whole, which would turn 10² into 102.
+        text = "".join(map(_plain_character, text.translate(_SIGNS)))
+    text = text.strip()
+    if _SPACED.fullmatch(text):
+        text = re.sub("[ '’]", "", text)
+    values = {}
+    for mark, pattern in _READINGS.items():
+        if pattern.fullmatch(text):
+            plain = text.replace("," if mark == "." else ".", "").replace(",", ".")
+            value = float(plain.lower().replace("d", "e"))
+            if math.isfinite(value):
+                values[mark] = value
+    return values
+
+
+def _plain_character(character: str) -> str:
+    if character.isspace():
+        return " "
+    if character.isdecimal():
+        return str(unicodedata.decimal(character))
+    return unicodedata.normalize("NFKC", character) if character in "．，＋－" else character
+
+
+def is_number(text: str) -> bool:
+    return bool(readings(text))
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or holds one of the usual words for a missing value."""
+    return text.strip().casefold() in _MISSING or bool(re.match(SPREADSHEET_ERROR, text))
+
+
+def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
+    """The marks that some cell proves to be decimal ones."""
+    marks: set[str] = set()
+    for cell in cells:
+        if "." in cell or "," in cell:
+            values = readings(cell)
+            # 1.234.567 proves nothing: it may as well be a point's name.
+            if len(values) == 1:
+                marks.update(mark for mark in values if mark in cell)
+    return frozenset(marks)
