@@ -1,0 +1,1 @@
+"""Point files, read and written in chunks. `formats` chooses the reader and the writer."""
