@@ -12,25 +12,7 @@ _COMMA = rf"[-+]?(?:\d+|\d*,\d+|[1-9]\d{{0,2}}(?:\.\d\d\d)+(?:,\d+)?){_EXPONENT}
 _READINGS = {".": re.compile(_POINT, re.ASCII), ",": re.compile(_COMMA, re.ASCII)}
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d\d\d)+(?:[.,]\d+)?", re.ASCII)
 _SIGNS = str.maketrans("−–‐", "---", "\u200b\u200e\u200f")
-_MISSING = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "—",
-        "?",
-        ".",
-        "na",
-        "n/a",
-        "n.a.",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "inf",
-        "-inf",
-    ]
-)
+_MISSING = re.compile(r"-*|[—?.]|n[/.]?a\.?|[-+]?(?:nan|inf)|null|none|missing|invalid|failed")
 # What a spreadsheet writes for a formula that failed: #N/A, #DIV/0!, #NAME?, #NV.
 SPREADSHEET_ERROR = r"#(?:N/[AD]|NV\b|[A-Z/0]+[!?])"
 
@@ -100,7 +82,7 @@ def is_number(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     """Whether a cell is empty, or holds one of the usual words for a missing value."""
-    return text.strip().casefold() in _MISSING or bool(re.match(SPREADSHEET_ERROR, text))
+    return bool(_MISSING.fullmatch(text.strip().casefold()) or re.match(SPREADSHEET_ERROR, text))
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:

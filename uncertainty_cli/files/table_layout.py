@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.files.numbers import Notation, decimal_marks, is_missing, is_number
@@ -15,7 +15,7 @@ MAX_COLUMNS = 20_000
 _TYPICAL_ROWS = 40
 # A slip in a number, or a number with its unit, must not pass for the name of a column.
 _ALMOST_NUMBER = re.compile(
-    r"[-+−<>~]?(?:\d*[.,]+\d[^.,]*|\d+[.,]\w*|\d+ ?[a-zµ°]{1,4}|[\dOl]{2,})"
+    r"(?:[^\d]*[ (<>~≈'])?[-+−]?\d*[.,]+\d[^.,]*|[-+−]?\d+(?:[.,]\w*| ?[a-zµ°]{1,4})|\d[\dOl]+"
 )
 _UNIT = re.compile(
     r"\[.*\]|\(.*\)|[kcdmµμun]?(?:m|s|g|gon|rad|V|A|Pa|Hz)|hPa|deg|grad|°|°[CF]|K|%|ppm|ft|in|-|"
@@ -94,6 +94,12 @@ class _Shape:
         return cls(width, numeric, delimiter)
 
     def key_cells(self, row: Row) -> list[str]:
+        if (
+            self.width == 1
+            and self.delimiter == SPACES
+            and _ALMOST_NUMBER.fullmatch(row.text[:100])
+        ):
+            return [row.text]
         return [row.cells[column] for column in self.numeric if column < len(row.cells)]
 
     def is_full(self, row: Row) -> bool:
@@ -103,16 +109,17 @@ class _Shape:
         return self.delimiter != SPACES or row.width == self.width
 
     def has_data(self, row: Row) -> bool:
-        """Whether a row has something like a number, or only gaps, where the numbers belong."""
+        """Whether a row has a number, or at least no word, where the numbers belong."""
         cells = self.key_cells(row)
-        if any(is_number(cell) or _ALMOST_NUMBER.fullmatch(cell) for cell in cells):
+        if any(map(is_number, cells)):
             return True
-        gaps = len(cells) == len(self.numeric) and all(map(is_missing, cells))
-        return gaps and (any(cells) or row.width >= self.width)
+        if self.has_words(row):
+            return False
+        return not all(map(is_missing, cells)) or len(cells) == len(self.numeric)
 
     def has_words(self, row: Row) -> bool:
-        return any(
-            not (is_number(cell) or is_missing(cell) or _ALMOST_NUMBER.fullmatch(cell))
+        return not all(
+            is_number(cell) or is_missing(cell) or _ALMOST_NUMBER.fullmatch(cell[:100])
             for cell in self.key_cells(row)
         )
 
@@ -138,18 +145,16 @@ class _Search:
 
     def header_and_start(self) -> tuple[list[str], int]:
         rows, shape, stated = self.rows, self.shape, self.options.header
-        if stated is False and self.options.skip is not None:
-            return [], 0
-        if not shape.numeric or (stated and self.options.skip is not None):
-            first = next(index for index, row in enumerate(rows) if stated or not row.comment)
-            if stated is False or (not stated and shape.has_data(rows[first]) and shape.numeric):
-                return [], first
-            return shape.names(rows[first]), self._after_count(first + 1)
-        full = next((index for index, row in enumerate(rows) if shape.is_full(row)), len(rows))
-        above = [index for index in range(full) if not self._is_rule(rows[index])]
+        if stated is not None and self.options.skip is not None:
+            return (shape.names(rows[0]), self._after_count(1)) if stated else ([], 0)
+        plain = [index for index, row in enumerate(rows) if not row.comment]
+        if not shape.numeric:
+            return ([], 0) if stated is False else (shape.names(rows[plain[0]]), plain[0] + 1)
+        full = self._first_full_row(plain)
+        above = [index for index in plain if index < full and not self._is_rule(rows[index])]
         header = self._header_among(above) if stated is not False else None
         if header is not None:
-            return self._with_units(header, above), self._after_count(header + 1)
+            return self._with_units(header)
         start = self._start_without_header(above, full)
         if start < len(rows) and (stated or (stated is None and self._numbers_columns(start))):
             return shape.names(rows[start]), start + 1
@@ -157,34 +162,56 @@ class _Search:
             raise self._unsure(rows[start])
         return self._commented_header(start) if stated is None else [], start
 
+    def _first_full_row(self, plain: Sequence[int]) -> int:
+        """Notes such as 'Temperature, 20.5' look like data, until a header follows them."""
+        rows, shape = self.rows, self.shape
+        full = [index for index in plain if shape.is_full(rows[index])]
+        notes: list[Row] = []
+        for index in full:
+            if notes and rows[index - 1] != notes[-1] and not shape.has_data(rows[index - 1]):
+                after_gap = rows[index - 1].line > rows[index - 2].line + 1
+                labelled = all(note.cells[0].endswith((":", "=")) for note in notes)
+                if not rows[index - 1].comment and (after_gap or labelled):
+                    return index
+            if re.search(r"\d", rows[index].cells[0]):
+                break
+            notes.append(rows[index])
+        return full[0] if full else len(rows)
+
     def _header_among(self, above: Sequence[int]) -> int | None:
         """The nearest row of names. Whatever stands below it is data, however damaged."""
         shape = self.shape
-        plain = [index for index in above if not self.rows[index].comment]
-        for index in reversed(plain):
+        for index in reversed(above):
             row = self.rows[index]
-            names = shape.names(row)
-            if shape.has_data(row) or row.text.startswith("sep="):
+            count = len(shape.names(row))
+            if shape.has_data(row) or row.text.lstrip('"').startswith("sep="):
                 continue
-            if len(names) == shape.width or (len(names) > shape.width and self._delimited):
+            if self._is_unit_row(index):
+                return index - 1
+            if count == shape.width or (count > shape.width and self._has_room(count)):
                 return index
-            if len(names) > 1 and self._delimited and index == plain[-1]:
+            if count > 1 and shape.delimiter != SPACES and index == above[-1]:
                 raise BudgetError(
-                    f"the header has {len(names)} cells, but the rows below have {shape.width}",
+                    f"the header has {count} cells, but the rows below have {shape.width}",
                     self._where(row),
-                    "name every column, and quote numbers that hold the delimiter; "
+                    "name every column, and quote numbers that hold the delimiter;\n  "
                     f"if this line is a title, {option_hint('skip', str(row.line))}",
                 )
         return None
 
+    def _has_room(self, count: int) -> bool:
+        """Whether a header may name more columns than most rows fill."""
+        return self.shape.delimiter != SPACES or any(
+            row.width == count and is_number(row.cells[self.shape.numeric[0]]) for row in self.rows
+        )
+
     def _start_without_header(self, above: Sequence[int], full: int) -> int:
-        start = full
+        shape, start = self.shape, full
         for index in reversed(above):
             row = self.rows[index]
-            if row.comment:
-                continue
-            is_title = self.shape.has_words(row) and row.width != self.shape.width
-            if is_title or not self.shape.has_data(row):
+            measured = is_number(row.cells[0]) and not row.cells[0].isdecimal()
+            is_title = shape.has_words(row) and row.width != shape.width and not measured
+            if is_title or not (shape.has_data(row) or measured):
                 break
             start = index
         return self._after_count(start)
@@ -207,19 +234,29 @@ class _Search:
                 return names if fits else []
         return []
 
-    def _with_units(self, header: int, above: Sequence[int]) -> list[str]:
-        """Join a row of units to the names above it."""
-        shape = self.shape
-        cells = shape.names(self.rows[header])
-        if header - 1 not in above or not all(map(_UNIT.fullmatch, cells)):
-            return cells
-        names = shape.names(self.rows[header - 1])
-        if len(names) != len(cells) or self.rows[header - 1].comment:
-            return cells
-        units = [cell.strip("[]()-") for cell in cells]
-        return [
-            f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)
+    def _is_unit_row(self, index: int) -> bool:
+        if not 0 < index < len(self.rows) or self.rows[index - 1].comment:
+            return False
+        row, names = self.rows[index], self.shape.names(self.rows[index - 1])
+        return (
+            row.width <= len(names) >= self.shape.width
+            and not row.comment
+            and not self.shape.has_data(self.rows[index - 1])
+            and all(map(_UNIT.fullmatch, row.cells))
+            and not all(map(is_missing, row.cells))
+        )
+
+    def _with_units(self, header: int) -> tuple[list[str], int]:
+        """The names, joined to the row of units below them if there is one."""
+        names = self.shape.names(self.rows[header])
+        if not self._is_unit_row(header + 1):
+            return names, self._after_count(header + 1)
+        units = (cell.strip("[]()-") for cell in self.rows[header + 1].cells)
+        joined = [
+            f"{name} [{unit}]" if unit and not name.endswith(("]", ")")) else name
+            for name, unit in zip(names, chain(units, repeat("")), strict=False)
         ]
+        return joined, self._after_count(header + 2)
 
     def _numbers_columns(self, start: int) -> bool:
         """Whether the first row names its columns 1, 2, 3, as a table of points may."""
@@ -242,15 +279,11 @@ class _Search:
         return BudgetError(
             "this line may be the header, or the first row of data",
             self._where(row),
-            option_hint("header", "yes", "no"),
+            f"{option_hint('header', 'yes', 'no')};\n  for a title, give --skip {row.line}",
         )
 
     def _where(self, row: Row) -> Location:
         return Location(self.file, row.line, text=row.text)
-
-    @property
-    def _delimited(self) -> bool:
-        return self.shape.delimiter != SPACES
 
     @staticmethod
     def _is_rule(row: Row) -> bool:

@@ -125,9 +125,13 @@ def _vote(line: str) -> tuple[str, float] | None:
 def _tabs_only_align(lines: Sequence[str]) -> bool:
     """Whether tabs pad the columns as spaces do, so that two of them enclose no empty cell."""
     rows = [line for line in lines if "\t" in line.strip()]
-    if len({len(line.split()) for line in rows}) != 1:
+    widths = {
+        len(line.split() if _vote(line) else list(filter(None, split_line(line, "\t"))))
+        for line in rows
+    }
+    if len(widths) != 1:
         return not rows
-    if len({line.rstrip().count("\t") for line in rows}) > 1:
+    if len({line.count("\t") for line in rows}) > 1:
         return True
     cells = split_line(rows[-1], "\t")
     return any(
@@ -142,36 +146,33 @@ def _commas_are_decimal(
 ) -> bool:
     """Tell 1,5 as one number from 1,5 as two cells."""
     filled = [line for line in lines if line.strip() and not is_comment(line)]
-    data = [line for line in filled[-_VOTING_LINES:] if "," in line and _vote(line)]
-    data = [line for line in data if is_number(line.split()[-1]) or line == data[-1]] + data[-3:]
-    words = [word for line in data for word in line.split() if "," in word and _has_digit(word)]
+    last = next(line for line in reversed(filled) if "," in line and _vote(line))
+    start = filled.index(last)
+    while start and _has_numbers(filled[start - 1], like=last):
+        start -= 1
+    body = [line for line in filled[start:] if _vote(line)]
+    words = [word for line in body for word in line.split() if re.search(r"\d,|,\d", word)]
     if not words or not all("," in readings(word) for word in words):
         return False
-    if options.decimal_mark:
-        return options.decimal_mark == ","
-    start = next(index for index, line in enumerate(filled) if _ends_in_number(line, data))
-    body = filled[start:]
     counts = Counter(line.count(",") for line in body)
-    if start and filled[start - 1].count(",") == counts.most_common(1)[0][0]:
-        return False
+    if start and "," in filled[start - 1]:
+        return options.decimal_mark == ","
+    if options.decimal_mark and not start:
+        return options.decimal_mark == ","
     if (
         start
         or len(counts) > 1
-        or sum(map(is_number, body[-1].split())) > 1
+        or sum(map(is_number, last.split())) > 1
         or any(re.search(r",0\d", word) for word in words)
     ):
         return True
     raise BudgetError(
         f"'{words[-1]}' may be one number with a decimal comma, or two cells",
-        Location(file, first_line + lines.index(data[-1]), text=data[-1]),
+        Location(file, first_line + lines.index(last), text=last),
         option_hint("decimal", "comma", "point"),
     )
 
 
-def _has_digit(word: str) -> bool:
-    return bool(re.search(r"\d,|,\d", word))
-
-
-def _ends_in_number(line: str, data: Sequence[str]) -> bool:
-    words = line.split()
-    return line in data or (len(words) == len(data[-1].split()) and is_number(words[-1]))
+def _has_numbers(line: str, like: str) -> bool:
+    """Whether a line belongs to the same run of data as another."""
+    return bool(_vote(line)) and ("," in line or len(line.split()) == len(like.split()))

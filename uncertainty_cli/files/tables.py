@@ -74,10 +74,8 @@ class Table:
 
     def named(self, name: str) -> int | None:
         """The index of the column with this header, if there is one."""
-        for labels in (self.headers, self.names):
-            found = [index for index, label in enumerate(labels) if label == name]
-            if len(found) == 1 and labels is self.names:
-                return found[0]
+        if self.names.count(name) == 1:
+            return self.names.index(name)
         for labels in (self.names, self.headers):
             key = name_key(name)
             found = [index for index, label in enumerate(labels) if name_key(label) == key]
@@ -108,7 +106,10 @@ class Table:
         elif self.has_header:
             fix = suggest(column, self.names)
         else:
-            fix = f"no header was found: give the column's number, from 1 to {count}"
+            fix = (
+                f"no header was found: give the column's number, from 1 to {count};\n  "
+                f"if notes stand above the header, {option_hint('skip', 'LINES')}"
+            )
         raise BudgetError(f"there is no column '{column}'", where, fix)
 
     def read_whole(self) -> list["Chunk"]:
@@ -127,7 +128,7 @@ class Table:
             raise BudgetError(
                 "the table has no rows of data",
                 Location(str(self.path)),
-                f"if its only line is data, {option_hint('header', 'no')}",
+                "lines that start with #, % or // count as comments, and the first may be a header",
             )
         _refuse_summary_rows(chunks[-1])
         return chunks
@@ -139,7 +140,8 @@ def name_key(name: str) -> str:
 
 
 def _name_and_unit(header: str) -> tuple[str, str | None]:
-    match = _NAME_AND_UNIT.fullmatch(header) if len(header) < 200 else None
+    plain = header.translate(str.maketrans("（）［］", "()[]"))
+    match = _NAME_AND_UNIT.fullmatch(plain) if len(header) < 200 else None
     unit = (match[2] or match[3] or "").strip() if match else ""
     # x[0] and x(1) are names.
     if not match or (unit.isdecimal() and not header[match.end(1)].isspace()):
