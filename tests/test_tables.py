@@ -129,7 +129,7 @@ def test_layouts(save, content, column, expected):
         ("a,b\n\n1,x\n3,4\n5,6\n", "b", r":3: 'x' in column 'b' is not a number"),
         ("v\n1.O2\n1.03\n", None, r":2: '1.O2'"),
         ("1.O2\n1.03\n", None, r":1: '1.O2'"),
-        ("v\nabout 1.02\n1.03\n", None, r":2: 'about 1.02'"),
+        ("v\nabout 1.02\n1.03\n", None, ":2: this row has 2 cells"),
         ("v\n#N/A\n1.03\n", None, r":2: '#N/A'"),
         ("v\n1.0\ninf\n", None, r":3: 'inf'"),
         ("v\n1.0\n1e999\n", None, r":3: '1e999'"),
