@@ -16,7 +16,8 @@ from uncertainty_cli.files.table_options import TableOptions
 def copy(source, target, figure="h_u"):
     """Add the figure row / 3, NaN in row 1, and the status row % 4."""
     cloud = open_cloud(source, TableOptions())
-    coordinates = [place for axis in AXES if (place := cloud.named(axis)) is not None]
+    places = [cloud.named(axis) for axis in AXES]
+    coordinates = [] if None in places else places
     if target.suffix != ".csv":
         cloud.settle_types(coordinates)
     layout = Layout(cloud, [Column(figure, unit="µm")], coordinates, [1, 1, 1])

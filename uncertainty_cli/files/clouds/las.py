@@ -1,5 +1,6 @@
 """LAS and LAZ."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -77,7 +78,11 @@ class LasCloud(Cloud):
         self.dimensions: list[str] = list(header.point_format.standard_dimension_names)
         if not np.isfinite([header.scales, header.offsets]).all() or not header.scales.all():
             raise damaged(path, "the header has no usable scale and offset")
-        if not header.are_points_compressed:
+        if not all(header.point_format.dimension_names):
+            raise damaged(path, "an extra field has no name")
+        if header.are_points_compressed:
+            self._check_chunk_table()
+        else:
             self._check_length()
 
     def _describe(self, header: Any, units: Sequence[str]) -> None:
@@ -112,12 +117,29 @@ class LasCloud(Cloud):
                 "its writer may have stopped early; repair the header or export it again",
             )
 
+    def _check_chunk_table(self) -> None:
+        """lazrs trusts this index of a LAZ file, and a wild count in it aborts the process."""
+        first, end = self.envelope.points_start, self.envelope.points_end
+        with opened(self.path) as stream:
+            stream.seek(first)
+            start = int.from_bytes(stream.read(8), "little", signed=True)
+            if start == -1:  # a writer that could not seek has put it last
+                stream.seek(-8, io.SEEK_END)
+                start = int.from_bytes(stream.read(8), "little", signed=True)
+            if first < start <= end - 8:
+                stream.seek(start + 4)
+                if int.from_bytes(stream.read(4), "little") <= start - first:
+                    return
+        raise damaged(self.path, "the index of its compressed points is missing")
+
     @contextmanager
     def _reader(self) -> Iterator[Any]:
         laspy = import_extra("laspy", "scan", "reading LAS")
         with opened(self.path) as stream:
             try:
-                reader = laspy.open(stream, closefd=False, read_evlrs=False)
+                reader = laspy.open(
+                    stream, closefd=False, read_evlrs=False, laz_backend=laspy.LazBackend.Lazrs
+                )
                 if reader.header.are_points_compressed:
                     import_extra("lazrs", "scan", "reading LAZ")
                 yield reader
