@@ -1,8 +1,10 @@
 """What a user can state about a table, where the file itself leaves it open."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from uncertainty_cli.errors import BudgetError
+from uncertainty_cli.errors import BudgetError, Location
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 _DECIMALS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
@@ -39,6 +41,23 @@ class TableOptions:
                     f"unknown encoding '{self.encoding}'",
                     fix="write a name such as utf-8, cp1250 or shift-jis",
                 ) from error
+
+    @classmethod
+    def from_text(cls, keys: Mapping[str, str], where: Location) -> "TableOptions":
+        """The options as a budget writes them, beside `file:`."""
+        stated: dict[str, Any] = {name: str(text) for name, text in keys.items()}
+        if (header := stated.get("header")) is not None:
+            if header.casefold() not in ("yes", "true", "no", "false"):
+                raise BudgetError(f"header must be yes or no, not '{header}'", where)
+            stated["header"] = header.casefold() in ("yes", "true")
+        if (skip := stated.get("skip")) is not None:
+            if not skip.isdecimal() or len(skip) > 9:
+                raise BudgetError(f"skip must be a number of lines, not '{skip}'", where)
+            stated["skip"] = int(skip)
+        try:
+            return cls(**stated)
+        except BudgetError as error:
+            raise BudgetError(error.cause, where, error.fix) from None
 
     @property
     def decimal_mark(self) -> str | None:
