@@ -1,0 +1,117 @@
+"""Compiling a budget file, section by section."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from uncertainty_cli.budget.compiled import Budget
+from uncertainty_cli.budget.correlations import compile_correlations
+from uncertainty_cli.budget.document import read_yaml
+from uncertainty_cli.budget.inputs import compile_input
+from uncertainty_cli.budget.limits import compile_check
+from uncertainty_cli.budget.lowering import Lowering, Workbench
+from uncertainty_cli.budget.outputs import Target, compile_model, compile_outputs
+from uncertainty_cli.budget.parameters import compile_parameter, read_assignments
+from uncertainty_cli.budget.schema import BudgetSpec, OutputSpec, given, validate
+from uncertainty_cli.budget.settings import Settings, whole_number
+from uncertainty_cli.budget.terms import measured
+from uncertainty_cli.errors import BudgetError, listing
+from uncertainty_cli.files.text import read_text
+from uncertainty_cli.model.parser import NAME
+
+MAX_BYTES = 5_000_000
+MAX_AXIS = 1_000_000
+MAX_VARIABLES = 5_000_000
+MAX_TARGETS = 10_000
+MAX_CASES = 10_000
+
+
+def load_budget(path: Path) -> Budget:
+    budget = compile_budget(read_text(path, MAX_BYTES), path)
+    if not path.is_file():  # a pipe cannot be read twice
+        return budget
+    # Of the bytes, so that it agrees with sha256sum whatever the encoding.
+    return replace(budget, sha256=hashlib.sha256(path.read_bytes()).hexdigest())
+
+
+def compile_budget(text: str, path: Path) -> Budget:
+    """`path` names the text in messages, and the tables that it reads lie beside that."""
+    spec = validate(read_yaml(text, str(path)))
+    bench = Workbench(path.parent, declared=_declared_names(spec))
+    for name, length in spec.axes.items():
+        bench.axes[str(name)] = whole_number(length, "the length of an axis", 1, MAX_AXIS)
+    settings = Settings().updated(given(spec.settings))
+
+    parameters = {str(name): compile_parameter(bench, name, x) for name, x in spec.parameters.items()}
+    exact = {name: measured(bench.graph[x.leaf], x.unit, x.axis) for name, x in parameters.items()}
+    inputs, scope = {}, dict(exact)
+    for name, item in spec.inputs.items():
+        inputs[str(name)], scope[name] = compile_input(bench, name, item, exact)
+    terms, last_lines = compile_model(bench, spec.model, scope)
+    wanted = spec.outputs or dict.fromkeys(last_lines, OutputSpec.model_construct())
+    outputs = compile_outputs(bench, wanted, terms)
+    for what, count, limit in (
+        ("variables", sum(part.size for x in inputs.values() for part in x.parts), MAX_VARIABLES),
+        ("results for each case", sum(output.size for output in outputs), MAX_TARGETS),
+        ("cases", len(spec.cases), MAX_CASES),
+    ):
+        if count > limit:
+            cause = f"the budget has {count:,} {what}; the limit is {limit:,}"
+            raise BudgetError(cause, spec.where, "for many points, use `uncertainty batch`")
+    targets = tuple(
+        Target(f"{output.name}[{position}]" if output.axis else output.name, output)
+        for output in outputs
+        for position in range(output.size)
+    )
+
+    used = set(bench.graph.ancestors(output.node for output in outputs))
+    if idle := [item for item in inputs.values() if item.parts[0].leaf not in used]:
+        names = listing(f"'{item.name}'" for item in idle)
+        bench.warn(f"no output depends on the input {names}", idle[0].where, "use it in the model")
+    case_names = [str(name) for name in spec.cases] or ["default"]
+    checks = tuple(compile_check(Lowering(bench, exact), x, targets, case_names) for x in spec.checks)
+    for spread in bench.differences & parameters.keys():
+        parameters[spread] = replace(parameters[spread], is_spread=True)
+    cases = {str(name): read_assignments(bench, parameters, x or {}) for name, x in spec.cases.items()}
+    groups = compile_correlations(bench, spec.correlations, inputs)
+    return Budget(
+        path=path,
+        text=text,
+        sha256=hashlib.sha256(text.encode(errors="replace")).hexdigest(),
+        files=tuple(bench.files),
+        title=str(spec.title or path.stem),
+        description=str(spec.description or "").strip(),
+        axes=bench.axes,
+        parameters=parameters,
+        inputs=inputs,
+        groups=groups,
+        model={str(name): str(line) for name, line in spec.model.items()},
+        outputs=outputs,
+        targets=targets,
+        cases=cases or {"default": {}},
+        checks=checks,
+        settings=settings,
+        graph=bench.graph,
+        data=bench.data,
+        cautions=tuple(bench.cautions),
+    )
+
+
+def _declared_names(spec: BudgetSpec) -> dict[str, str]:
+    for section, entries in (("inputs", spec.inputs), ("model", spec.model)):
+        if not entries:
+            fix = "for a start, see: uncertainty example starter"
+            raise BudgetError(f"the section '{section}' is empty", spec.where, fix)
+    declared: dict[str, str] = {}
+    lines: dict[str, int] = {}
+    sections = (spec.parameters, "a parameter"), (spec.inputs, "an input"), (spec.model, "a model line")
+    for names, noun in sections:
+        for name in names:
+            if not NAME.fullmatch(name):
+                fix = "use letters, digits and _, and start with a letter"
+                raise BudgetError(f"'{name}' cannot be a name", name.where, fix)
+            if name in declared:
+                cause = f"'{name}' is already {declared[name]}, on line {lines[name]}"
+                raise BudgetError(cause, name.where, "rename one of them")
+            declared[str(name)], lines[name] = noun, name.where.line
+    return declared

@@ -1,0 +1,44 @@
+"""The one array layout of the engine.
+
+Every array has three axes, of length 1 where it does not vary: (element, row, sample).
+Elements belong to a budget's axis, rows are cases or points, and samples are draws or trial
+points. Samples come last, so that numpy's inner loops are long.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+
+EPSILON = 2.0**-52
+
+
+def per_element(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=np.float64).reshape(-1, 1, 1)
+
+
+def per_row(values: ArrayLike) -> Array:
+    return np.asarray(values, dtype=np.float64).reshape(1, -1, 1)
+
+
+def take_rows(array: Array, rows: Indices | slice) -> Array:
+    return array if array.shape[1] == 1 else array[:, rows]
+
+
+def spread(array: Array, elements: int) -> Array:
+    """A view with the element axis at its full length."""
+    if len(array) == elements:
+        return array
+    return np.broadcast_to(array, (elements, *array.shape[1:]))
+
+
+def times(left: Array, right: Array) -> Array:
+    """A product in which zero beats infinity: what does not move contributes nothing."""
+    product = left * right
+    if np.isnan(product).any():
+        product = np.where((left == 0) | (right == 0), 0.0, product)
+    return product

@@ -1,0 +1,87 @@
+"""The evaluator: one loop over the graph, for numbers and intervals alike."""
+
+from collections.abc import Iterable, Mapping
+from typing import cast
+
+import numpy as np
+
+from uncertainty_cli.model.arrays import Array, per_element, spread
+from uncertainty_cli.model.graph import Graph, Node
+from uncertainty_cli.model.intervals import Interval, as_interval
+from uncertainty_cli.model.operations import OPERATIONS
+
+
+class Program:
+    """The steps that compute the wanted nodes. It lets go of each value after its last use."""
+
+    def __init__(self, graph: Graph, wanted: Iterable[int]) -> None:
+        self.wanted = list(wanted)
+        self._nodes = graph.nodes
+        order = graph.ancestors(self.wanted)
+        self.leaves = [index for index in order if graph.nodes[index].op == "leaf"]
+        self._fixed = {
+            index: _fixed_value(node)
+            for index in order
+            if (node := graph.nodes[index]).op in ("constant", "marker")
+        }
+        last_use = {arg: index for index in order for arg in graph.nodes[index].args}
+        kept = {*self.wanted, *self.leaves, *self._fixed}
+        self._steps = [
+            (index, node, [arg for arg in {*node.args} if last_use[arg] == index and arg not in kept])
+            for index in order
+            if (node := graph.nodes[index]).args
+        ]
+
+    def values(self, leaves: Mapping[int, Array]) -> dict[int, Array]:
+        return cast(dict[int, Array], self.enclosures(leaves))
+
+    def enclosures(self, leaves: Mapping[int, Array | Interval]) -> dict[int, Array | Interval]:
+        """The wanted nodes. Whatever depends on an interval is an interval."""
+        known: dict[int, Array | Interval] = {**self._fixed}
+        known.update((index, leaves[index]) for index in self.leaves)
+        with np.errstate(all="ignore"):
+            for index, node, spent in self._steps:
+                args = [known[arg] for arg in node.args]
+                spare = [known.pop(arg) for arg in spent]
+                if Interval in map(type, args):
+                    known[index] = self._interval(node, [as_interval(x) for x in args])
+                else:
+                    known[index] = self._value(node, cast(list[Array], args), spare)
+        return {index: known[index] for index in self.wanted}
+
+    def _value(self, node: Node, args: list[Array], spare: list[Array | Interval]) -> Array:
+        if node.op == "element":
+            return self._spread(node, args[0])[int(node.number)][np.newaxis].copy()  # type: ignore[no-any-return]
+        row = OPERATIONS[node.op]
+        if row.axial:
+            return row.value(self._spread(node, args[0]))
+        if spare and isinstance(row.value, np.ufunc):
+            # Writing over an argument that is spent keeps the work inside the cache.
+            shape = tuple(map(max, args[0].shape, args[-1].shape))
+            for buffer in cast(list[Array], spare):
+                if buffer.shape == shape:
+                    return cast(Array, row.value(*args, out=buffer))
+        return row.value(*args)
+
+    def _interval(self, node: Node, args: list[Interval]) -> Interval:
+        if node.op == "element":
+            return Interval(*(self._value(node, [bound], []) for bound in args[0]))
+        row = OPERATIONS[node.op]
+        if row.axial:
+            return row.interval(Interval(*(self._spread(node, bound) for bound in args[0])))
+        return row.interval(*args)
+
+    def _spread(self, node: Node, argument: Array) -> Array:
+        return spread(argument, self._nodes[node.args[0]].size)
+
+
+def _fixed_value(node: Node) -> Array:
+    if node.op == "constant":
+        return per_element(node.number)
+    return per_element(np.arange(node.size) == node.number)
+
+
+def first_undefined(graph: Graph, roots: Iterable[int], leaves: Mapping[int, Array]) -> int | None:
+    """The first node that is infinite or NaN somewhere."""
+    values = Program(graph, graph.ancestors(roots)).values(leaves)
+    return next((index for index, value in values.items() if not np.isfinite(value).all()), None)

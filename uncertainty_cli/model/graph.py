@@ -1,0 +1,197 @@
+"""A model as a list of array operations, each after its arguments and none twice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from uncertainty_cli.errors import Location
+from uncertainty_cli.model.arrays import per_element
+from uncertainty_cli.model.operations import OPERATIONS
+
+
+class Node(NamedTuple):
+    """A row of the operations table, or one of: constant, leaf, marker, element.
+
+    A leaf gets its value from outside. A marker is 1 at one element and 0 at the others.
+    """
+
+    op: str
+    args: tuple[int, ...] = ()
+    size: int = 1
+    number: float = 0.0  # of a constant; the position of a marker or an element
+
+
+@dataclass
+class Graph:
+    nodes: list[Node] = field(default_factory=list)
+    # Where the budget first wrote each operation, for messages.
+    origins: dict[int, Location] = field(default_factory=dict)
+    _known: dict[Node, int] = field(default_factory=dict)
+
+    def copy(self) -> Graph:
+        """A graph to grow further. The nodes keep their numbers."""
+        return Graph(self.nodes.copy(), self.origins.copy(), self._known.copy())
+
+    def __getitem__(self, index: int) -> Expr:
+        return Expr(self, index)
+
+    def _add(self, node: Node) -> Expr:
+        index = self._known.setdefault(node, len(self.nodes))
+        if index == len(self.nodes):
+            self.nodes.append(node)
+        return self[index]
+
+    def constant(self, number: float) -> Expr:
+        return self._add(Node("constant", number=float(number) + 0.0))
+
+    def leaf(self, size: int = 1) -> Expr:
+        return self._add(Node("leaf", size=size, number=len(self.nodes)))
+
+    def marker(self, position: int, size: int) -> Expr:
+        return self._add(Node("marker", size=size, number=position))
+
+    def element(self, x: Expr, position: int) -> Expr:
+        return x if x.size == 1 else self._add(Node("element", (x.index,), number=position))
+
+    def total(self, x: Expr, size: int) -> Expr:
+        """The sum over `size` elements, for all of which `x` may hold one value."""
+        return x * size if x.size == 1 else x.call("sum over")
+
+    def apply(self, op: str, *operands: Expr | float) -> Expr:
+        row = OPERATIONS[op]
+        args = [x if isinstance(x, Expr) else self.constant(x) for x in operands]
+        numbers = [x.number for x in args if x.number is not None]
+        if len(numbers) == len(args):
+            with np.errstate(all="ignore"):
+                folded = row.value(*map(per_element, numbers)).item()
+            if np.isfinite(folded):  # else it stays, so that a message can point to it
+                return self.constant(folded)
+        if simpler := _simplified(op, *args):
+            return simpler
+        size = 1 if row.reduces else max(x.size for x in args)
+        return self._add(Node(op, tuple(x.index for x in args), size))
+
+    def ancestors(self, roots: Iterable[int]) -> list[int]:
+        """The roots and all that they need, in order."""
+        found = set(roots)
+        waiting = list(found)
+        while waiting:
+            fresh = set(self.nodes[waiting.pop()].args) - found
+            found |= fresh
+            waiting += fresh
+        return sorted(found)
+
+    def moving(self, roots: Iterable[int], variables: Iterable[int]) -> list[int]:
+        """Those ancestors of the roots that depend on one of the variables, in order."""
+        moved, found = set(variables), []
+        for index in self.ancestors(roots):
+            if index in moved or not moved.isdisjoint(self.nodes[index].args):
+                moved.add(index)
+                found.append(index)
+        return found
+
+    def substitute(self, roots: Iterable[int], replacements: Mapping[int, Expr]) -> list[int]:
+        """Add the roots again with some nodes replaced, and simplified where that allows."""
+        roots = list(roots)
+        new = dict(replacements)
+        for index in self.moving(roots, replacements):
+            if index in new:
+                continue
+            node = self.nodes[index]
+            args = [new.get(arg, self[arg]) for arg in node.args]
+            if node.op == "element":
+                new[index] = self.element(args[0], int(node.number))
+            elif node.op == "sum over":
+                new[index] = self.total(args[0], self.nodes[node.args[0]].size)
+            else:
+                new[index] = self.apply(node.op, *args)
+            if index in self.origins:
+                self.origins.setdefault(new[index].index, self.origins[index])
+        return [new.get(root, self[root]).index for root in roots]
+
+
+@dataclass(frozen=True, eq=False)
+class Expr:
+    """A node with operators, so that rules read as formulas."""
+
+    graph: Graph
+    index: int
+
+    @property
+    def node(self) -> Node:
+        return self.graph.nodes[self.index]
+
+    @property
+    def args(self) -> list[Expr]:
+        return [self.graph[arg] for arg in self.node.args]
+
+    @property
+    def size(self) -> int:
+        return self.node.size
+
+    @property
+    def number(self) -> float | None:
+        return self.node.number if self.node.op == "constant" else None
+
+    def call(self, op: str, *others: Expr | float) -> Expr:
+        return self.graph.apply(op, self, *others)
+
+    def chain(self, other: Expr | float) -> Expr:
+        """The product of the chain rule, in which zero beats infinity."""
+        return self.call("chain", other)
+
+    def __add__(self, other: Expr | float) -> Expr:
+        return self.call("+", other)
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        return self.call("-", other)
+
+    def __mul__(self, other: Expr | float) -> Expr:
+        return self.call("*", other)
+
+    def __truediv__(self, other: Expr | float) -> Expr:
+        return self.call("/", other)
+
+    def __neg__(self) -> Expr:
+        return self.call("unary -")
+
+    def __radd__(self, other: float) -> Expr:
+        return self.graph.apply("+", other, self)
+
+    def __rsub__(self, other: float) -> Expr:
+        return self.graph.apply("-", other, self)
+
+    def __rmul__(self, other: float) -> Expr:
+        return self.graph.apply("*", other, self)
+
+    def __rtruediv__(self, other: float) -> Expr:
+        return self.graph.apply("/", other, self)
+
+
+def _simplified(op: str, x: Expr, y: Expr | None = None) -> Expr | None:
+    """An equal expression that costs less or gives narrower intervals, if there is one."""
+    if y is None:
+        if op == "unary -" and x.node.op == op:
+            return x.args[0]
+        return x if OPERATIONS[op].reduces and x.size == 1 else None
+    match op, x.number, y.number:
+        case ("+" | "-" | "accumulate", _, 0) | ("*" | "/" | "^" | "chain", _, 1) | ("chain", 0, _):
+            return x
+        case ("+" | "accumulate", 0, _) | ("*" | "chain", 1, _) | ("chain", _, 0):
+            return y
+        case ("-", 0, _) | ("*" | "chain", -1, _):
+            return -y
+        case ("*" | "chain", _, -1):
+            return -x
+        case ("^", _, 2):
+            return x.call("square")
+        case ("*", _, _) if x.index == y.index:
+            return x.call("square")
+        case ("/", _, _) if x.node.op == "*" and y.index in x.node.args:
+            other = x.args[1 - x.node.args.index(y.index)]
+            return other if other.number is not None else None
+    return None
