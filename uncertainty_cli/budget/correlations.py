@@ -164,7 +164,9 @@ def _matrix_entry(parts: tuple[Part, ...], matrix: Array, where: Location) -> _E
     ):
         for row, column in np.argwhere(broken)[:1]:
             cause = f"row {row + 1}, column {column + 1} is {matrix[row, column]:g}, but {cause}"
-            raise BudgetError(cause, where, "give the whole matrix, of correlations, not covariances")
+            raise BudgetError(
+                cause, where, "give the whole matrix, of correlations, not covariances"
+            )
     matrix = np.where(np.eye(rows), 1.0, np.clip((matrix + matrix.T) / 2, -1, 1))
     if rows == count:
         return _Entry(parts, matrix, True, where)

@@ -99,7 +99,11 @@ PDFS: dict[str, Forms] = {
 
 MEMBERSHIPS: dict[str, Forms] = {
     **{
-        name: {keys: make for keys, make in PDFS[name].items() if keys[0] not in ("sigma", "resolution")}
+        name: {
+            keys: make
+            for keys, make in PDFS[name].items()
+            if keys[0] not in ("sigma", "resolution")
+        }
         for name in ("rectangular", "triangular", "trapezoidal")
     },
     "lr": {("left", "right"): _flanked, ("core", "left", "right"): _flanked},
@@ -147,4 +151,8 @@ def violations(shape: str, x: Arguments) -> Iterator[tuple[str, Mask, str]]:
     if shape == "t" and "sigma" in x:
         yield "sigma", x["dof"] <= 2, "a t pdf has a sigma only above 2 dof; give its scale"
     if shape in ("lognormal", "gamma", "exponential"):
-        yield "value", x["value"] <= 0, f"the value is the mean of the {shape} pdf, and must be positive"
+        yield (
+            "value",
+            x["value"] <= 0,
+            f"the value is the mean of the {shape} pdf, and must be positive",
+        )

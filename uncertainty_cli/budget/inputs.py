@@ -86,7 +86,9 @@ def compile_input(
         value = _value(Lowering(bench, parameters, bare_unit), spec.value, axis, size)
     lowering = Lowering(bench, {"value": value, **parameters}, bare_unit, is_spread=True)
     has_value = spec.value is not None or spec.readings is not None
-    stated += [_state(lowering, part, has_value) for part in (spec.aleatoric, spec.epistemic) if part]
+    stated += [
+        _state(lowering, part, has_value) for part in (spec.aleatoric, spec.epistemic) if part
+    ]
     if not stated:
         fix = "give it aleatoric, epistemic or readings; an exact value belongs under parameters"
         raise BudgetError(f"the input '{name}' has no uncertainty", name.where, fix)
@@ -105,7 +107,9 @@ def compile_input(
                 cause = f"'{name}' uses a parameter that has a value for each {figure.axis}"
                 raise BudgetError(cause, name.where, f"add per: {figure.axis}")
         arguments = {
-            key: Argument(tuple(x.expr.index for x in terms), _unit(terms[-1]), part.figures[key][0][1])
+            key: Argument(
+                tuple(x.expr.index for x in terms), _unit(terms[-1]), part.figures[key][0][1]
+            )
             for key, terms in figures.items()
         }
         position = next((figures[key][-1] for key in POSITION_KEYS if key in figures), None)
@@ -157,7 +161,9 @@ def _value(lowering: Lowering, data: Data | None, axis: str | None, size: int) -
     return measured(leaf, quantities.unit, axis)
 
 
-def _observed(bench: Workbench, name: Text, data: Data, bare_unit: Unit | None) -> tuple[Term, _Stated]:
+def _observed(
+    bench: Workbench, name: Text, data: Data, bare_unit: Unit | None
+) -> tuple[Term, _Stated]:
     """Type A (GUM 4.2): the mean, and a t pdf of scale s/√n with n - 1 degrees of freedom."""
     quantities = read_quantities(bench, data, bare_unit)
     readings, unit, where = quantities.si, quantities.unit, quantities.where
@@ -180,7 +186,9 @@ def _observed(bench: Workbench, name: Text, data: Data, bare_unit: Unit | None) 
         )
         bench.warn(cause, where, "look for a drift with `uncertainty repeats`")
     graph = bench.graph
-    scale = measured(graph.constant(scatter / np.sqrt(count * (count - 1))), unit and unit.difference())
+    scale = measured(
+        graph.constant(scatter / np.sqrt(count * (count - 1))), unit and unit.difference()
+    )
     figures = {"scale": [(scale, where)], "dof": [(Term(graph.constant(count - 1)), where)]}
     stated = _Stated("aleatoric", "t", ("dof", "scale"), figures, name.where, readings=readings)
     return measured(graph.constant(mean), unit), stated
@@ -200,7 +208,12 @@ def _state(lowering: Lowering, spec: PdfSpec | MembershipSpec, has_value: bool) 
             cause = f"intervals takes from 1 to {MAX_EXPERTS:,} pairs"
             raise BudgetError(cause, spec.where, "write [[low, high], [low, high]]")
         keys["intervals"] = [end for pair in intervals for end in pair]
-    form = _form(f"{shape} {'pdf' if is_pdf else 'membership function'}", list(table[shape]), keys, spec.where)
+    form = _form(
+        f"{shape} {'pdf' if is_pdf else 'membership function'}",
+        list(table[shape]),
+        keys,
+        spec.where,
+    )
 
     def figure(key: str, text: Text) -> tuple[Term, Location]:
         if key == "dof" and text.casefold().lstrip(".") in ("inf", "infinity", "infinite", "∞"):
@@ -215,7 +228,9 @@ def _state(lowering: Lowering, spec: PdfSpec | MembershipSpec, has_value: bool) 
         for key, texts in keys.items()
     }
     role: Role = "aleatoric" if is_pdf else "epistemic"
-    return _Stated(role, shape, form, figures, spec.where, choice(reference, "reference", REFERENCES))
+    return _Stated(
+        role, shape, form, figures, spec.where, choice(reference, "reference", REFERENCES)
+    )
 
 
 def _form(
@@ -256,7 +271,9 @@ def _standard(value: Term, stated: list[_Stated]) -> Term:
     return min(figures, key=lambda term: term.kind == "ratio")
 
 
-def _fitted(lowering: Lowering, key: str, term: Term, where: Location, value: Term, standard: Term) -> Term:
+def _fitted(
+    lowering: Lowering, key: str, term: Term, where: Location, value: Term, standard: Term
+) -> Term:
     """A figure of a part, once it is seen to suit its key and its input."""
     bench = lowering.bench
     if key in PURE_KEYS:
@@ -268,14 +285,20 @@ def _fitted(lowering: Lowering, key: str, term: Term, where: Location, value: Te
         size = lowering.share(term, own, where)
         return replace(standard, expr=size.expr, axis=size.axis, degrees=0.0, kelvins=0.0)
     if difference := mismatch(standard, term):
-        fix = "give both a unit, or the input a `unit`" if "bare" in (term.kind, standard.kind) else ""
+        fix = (
+            "give both a unit, or the input a `unit`"
+            if "bare" in (term.kind, standard.kind)
+            else ""
+        )
         raise BudgetError(f"{key} does not match the rest of the input: {difference}", where, fix)
     if term.kind == "ratio" and standard.kind != "ratio":
         cause = f"this {key} is an absolute number, and no share of the value"
         fix = "for a share write '… of value'; else write it without % or ppm"
         bench.warn(cause, where, fix, (value.expr.index, findings.is_not_zero_or_one))
     for bare, other in ((term, standard), (standard, term)):
-        if bare.kind == "bare" and (other.kind == "angle" or other is standard and other.kind == "ratio"):
+        if bare.kind == "bare" and (
+            other.kind == "angle" or other is standard and other.kind == "ratio"
+        ):
             reading = "radians" if other.kind == "angle" else "a pure number (1 is 100 %)"
             cause = f"a number without a unit in this input is taken as {reading}"
             bench.warn(cause, where, "give it its unit", (bare.expr.index, findings.is_not_zero))

@@ -32,7 +32,9 @@ class Check:
 def compile_check(
     lowering: Lowering, spec: CheckSpec, targets: tuple[Target, ...], cases: list[str]
 ) -> Check:
-    chosen = [i for i, target in enumerate(targets) if spec.output in (target.name, target.output.name)]
+    chosen = [
+        i for i, target in enumerate(targets) if spec.output in (target.name, target.output.name)
+    ]
     if not chosen:
         fix = suggest(spec.output, dict.fromkeys(target.output.name for target in targets))
         raise BudgetError(f"'{spec.output}' is not an output", spec.output.where, fix)
@@ -51,7 +53,11 @@ def compile_check(
             raise BudgetError(cause, text.where, f"give it in {output.unit.text}")
         if term.axis:
             raise BudgetError("a limit cannot have an axis", text.where, "reduce it with max( )")
-        if term.expr.number is not None and term.expr.number < 0 and text in (spec.max_u, spec.max_half_width):
+        if (
+            term.expr.number is not None
+            and term.expr.number < 0
+            and text in (spec.max_u, spec.max_half_width)
+        ):
             raise BudgetError("this limit is negative", text.where, "delete the minus sign")
         return term.expr.index
 
@@ -69,12 +75,16 @@ def compile_check(
         name=str(spec.name or spec.output),
         targets=tuple(chosen),
         cases=tuple(map(str, spec.cases or ())),
-        method="frv" if spec.method is None else choice(spec.method, "method", ("frv", "gum", "mc", "nested")),
+        method="frv"
+        if spec.method is None
+        else choice(spec.method, "method", ("frv", "gum", "mc", "nested")),
         alpha=0.0 if spec.alpha is None else number(spec.alpha, "alpha", 0, 1),
         max_u=limit(spec.max_u, True),
         max_half_width=limit(spec.max_half_width, True),
         within=within,
-        min_conformance=None if spec.min_conformance is None else probability(spec.min_conformance, "min_conformance"),
+        min_conformance=None
+        if spec.min_conformance is None
+        else probability(spec.min_conformance, "min_conformance"),
         gum_valid=spec.gum_valid is not None and _is_true(spec.gum_valid),
         where=spec.where,
     )

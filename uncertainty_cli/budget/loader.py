@@ -42,7 +42,9 @@ def compile_budget(text: str, path: Path) -> Budget:
         bench.axes[str(name)] = whole_number(length, "the length of an axis", 1, MAX_AXIS)
     settings = Settings().updated(given(spec.settings))
 
-    parameters = {str(name): compile_parameter(bench, name, x) for name, x in spec.parameters.items()}
+    parameters = {
+        str(name): compile_parameter(bench, name, x) for name, x in spec.parameters.items()
+    }
     exact = {name: measured(bench.graph[x.leaf], x.unit, x.axis) for name, x in parameters.items()}
     inputs, scope = {}, dict(exact)
     for name, item in spec.inputs.items():
@@ -69,10 +71,14 @@ def compile_budget(text: str, path: Path) -> Budget:
         names = listing(f"'{item.name}'" for item in idle)
         bench.warn(f"no output depends on the input {names}", idle[0].where, "use it in the model")
     case_names = [str(name) for name in spec.cases] or ["default"]
-    checks = tuple(compile_check(Lowering(bench, exact), x, targets, case_names) for x in spec.checks)
+    checks = tuple(
+        compile_check(Lowering(bench, exact), x, targets, case_names) for x in spec.checks
+    )
     for spread in bench.differences & parameters.keys():
         parameters[spread] = replace(parameters[spread], is_spread=True)
-    cases = {str(name): read_assignments(bench, parameters, x or {}) for name, x in spec.cases.items()}
+    cases = {
+        str(name): read_assignments(bench, parameters, x or {}) for name, x in spec.cases.items()
+    }
     groups = compile_correlations(bench, spec.correlations, inputs)
     return Budget(
         path=path,
@@ -104,7 +110,11 @@ def _declared_names(spec: BudgetSpec) -> dict[str, str]:
             raise BudgetError(f"the section '{section}' is empty", spec.where, fix)
     declared: dict[str, str] = {}
     lines: dict[str, int] = {}
-    sections = (spec.parameters, "a parameter"), (spec.inputs, "an input"), (spec.model, "a model line")
+    sections = (
+        (spec.parameters, "a parameter"),
+        (spec.inputs, "an input"),
+        (spec.model, "a model line"),
+    )
     for names, noun in sections:
         for name in names:
             if not NAME.fullmatch(name):

@@ -70,7 +70,9 @@ def compile_outputs(
         size = bench.axes[term.axis] if term.axis else 1
         unit, description = _unit(bench, name, spec.unit, term), str(spec.description or "")
         outputs.append(
-            Output(str(name), term.expr.index, unit, term.axis, size, first, description, name.where)
+            Output(
+                str(name), term.expr.index, unit, term.axis, size, first, description, name.where
+            )
         )
         first += size
     return tuple(outputs)

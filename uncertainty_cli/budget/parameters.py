@@ -40,7 +40,9 @@ class Parameter:
             self.check_unit(quantities.unit, quantities.where)
         elif self.unit and self.unit.text != "1" and (quantities.si.any() or self.unit.offset):
             cause = f"this number has no unit, but '{self.name}' is in {self.unit.text}"
-            raise BudgetError(cause, quantities.where, f"write {quantities.si[0]:g} {self.unit.text}")
+            raise BudgetError(
+                cause, quantities.where, f"write {quantities.si[0]:g} {self.unit.text}"
+            )
         return quantities.along(self.axis, self.size)
 
 

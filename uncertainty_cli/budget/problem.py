@@ -136,7 +136,9 @@ def name_operation(budget: Budget, node: int) -> tuple[str, Location | None]:
 
 def read_overrides(budget: Budget, assignments: Mapping[str, object]) -> dict[str, Array]:
     """The values, in SI, that --set gives as text."""
-    declared = dict.fromkeys(budget.inputs, "an input") | dict.fromkeys(budget.model, "a model line")
+    declared = dict.fromkeys(budget.inputs, "an input") | dict.fromkeys(
+        budget.model, "a model line"
+    )
     declared |= dict.fromkeys(budget.parameters, "a parameter")
     texts = {}
     for name, value in assignments.items():
@@ -145,7 +147,9 @@ def read_overrides(budget: Budget, assignments: Mapping[str, object]) -> dict[st
         texts[Text(name, where.within(0, len(name)))] = Text(
             str(value), where.within(len(name) + 1, len(line))
         )
-    return read_assignments(Workbench(budget.path.parent, declared=declared), budget.parameters, texts)
+    return read_assignments(
+        Workbench(budget.path.parent, declared=declared), budget.parameters, texts
+    )
 
 
 def select_cases(budget: Budget, names: Iterable[str] = ()) -> list[str]:

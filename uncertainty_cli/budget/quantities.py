@@ -17,7 +17,7 @@ from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.model.graph import Graph
 
 if TYPE_CHECKING:
-    from uncertainty_cli.files.tables import TableOptions
+    from uncertainty_cli.files.table_options import TableOptions
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
 
@@ -48,7 +48,9 @@ def read_quantities(bench: Workbench, data: Data, bare_unit: Unit | None) -> Qua
         return _column(bench, data, bare_unit)
     texts = [data] if isinstance(data, Text) else data
     # A graph of its own, so that these numbers do not become nodes of the model.
-    lowering = Lowering(Workbench(bench.folder, graph=Graph(), declared=bench.declared), {}, bare_unit)
+    lowering = Lowering(
+        Workbench(bench.folder, graph=Graph(), declared=bench.declared), {}, bare_unit
+    )
     values, units = zip(*(_constant(lowering, text) for text in texts), strict=True)
     first = next((unit for unit in units if unit), None)
     for text, value, unit in zip(texts, values, units, strict=True):
@@ -83,7 +85,7 @@ def _constant(lowering: Lowering, text: Text) -> tuple[float, Unit | None]:
 
 
 def table_source(bench: Workbench, spec: FileSpec) -> tuple[Path, "TableOptions"]:
-    from uncertainty_cli.files.tables import TableOptions
+    from uncertainty_cli.files.table_options import TableOptions
 
     path = bench.folder / spec.file.replace("\\", "/")
     try:

@@ -62,7 +62,9 @@ _AS_TEXT = PlainValidator(_text)
 _AS_LIST = BeforeValidator(_list)
 _AS_MAPPING = BeforeValidator(_mapping)
 Scalar: TypeAlias = Annotated[Text, _AS_TEXT, WithJsonSchema(_SCALAR)]
-Name: TypeAlias = Annotated[Text, PlainValidator(lambda key: key), WithJsonSchema({"type": "string"})]
+Name: TypeAlias = Annotated[
+    Text, PlainValidator(lambda key: key), WithJsonSchema({"type": "string"})
+]
 Scalars: TypeAlias = Annotated[list[Scalar], _AS_LIST]
 OneOrMore: TypeAlias = Annotated[
     list[Scalar],
@@ -93,7 +95,9 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, value: Value) -> dict[str, Any]:
-        fields = {row.alias or name: row for name, row in cls.model_fields.items() if name != "where"}
+        fields = {
+            row.alias or name: row for name, row in cls.model_fields.items() if name != "where"
+        }
         if cls.shorthand and (not isinstance(value, Entries) or Text("file") in value):
             return {cls.shorthand: value, "where": value.where}
         if not isinstance(value, Entries):
@@ -114,7 +118,9 @@ class Section(BaseModel):
         }
 
     @classmethod
-    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(
+        cls, core: Any, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
         schema = handler(core)
         full = handler.resolve_ref_schema(schema)
         if cls.shorthand and "properties" in full:
@@ -202,7 +208,9 @@ class MembershipSpec(PartSpec):
     membership: Annotated[Text, _AS_TEXT, _word(*MEMBERSHIPS)]
     left: Scalar | None = _key("The width of the left flank.")
     right: Scalar | None = _key("The width of the right flank.")
-    reference: Annotated[Text, _AS_TEXT, _word(*REFERENCES)] | None = _key("The form of the flanks.")
+    reference: Annotated[Text, _AS_TEXT, _word(*REFERENCES)] | None = _key(
+        "The form of the flanks."
+    )
     intervals: Annotated[list[Scalars], _AS_LIST] | None = _key("[low, high] from each expert.")
 
 
@@ -253,7 +261,9 @@ class CheckSpec(Section):
     alpha: Scalar | None = None
     max_u: Scalar | None = _key("The largest standard uncertainty.")
     max_half_width: Scalar | None = _key("The largest half-width of the interval.")
-    within: Annotated[list[OpenEnd], _AS_LIST] | None = _key("[low, high]; null leaves a side open.")
+    within: Annotated[list[OpenEnd], _AS_LIST] | None = _key(
+        "[low, high]; null leaves a side open."
+    )
     min_conformance: Scalar | None = _key("The least probability of lying within the limits.")
     gum_valid: Scalar | None = _key("Monte Carlo must validate the law of propagation.")
 

@@ -160,10 +160,14 @@ def _product(result: Term, left: Term, right: Term, power: int) -> Term:
             continue
         if quantity.kind == "ratio" and factor.kind != "bare" and power < 0:
             continue
-        scaled = replace(result, dimension=quantity.dimension, kind=quantity.kind, unit=quantity.unit)
+        scaled = replace(
+            result, dimension=quantity.dimension, kind=quantity.kind, unit=quantity.unit
+        )
         if factor.expr.number:
             weight = factor.expr.number**power if power > 0 else 1 / factor.expr.number
-            return replace(scaled, degrees=quantity.degrees * weight, kelvins=quantity.kelvins * weight)
+            return replace(
+                scaled, degrees=quantity.degrees * weight, kelvins=quantity.kelvins * weight
+            )
         return replace(scaled, kelvins=quantity.degrees + quantity.kelvins)
     return _with_dimension(result, combined(left.dimension, right.dimension, power))
 

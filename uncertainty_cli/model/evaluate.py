@@ -27,7 +27,11 @@ class Program:
         last_use = {arg: index for index in order for arg in graph.nodes[index].args}
         kept = {*self.wanted, *self.leaves, *self._fixed}
         self._steps = [
-            (index, node, [arg for arg in {*node.args} if last_use[arg] == index and arg not in kept])
+            (
+                index,
+                node,
+                [arg for arg in {*node.args} if last_use[arg] == index and arg not in kept],
+            )
             for index in order
             if (node := graph.nodes[index]).args
         ]

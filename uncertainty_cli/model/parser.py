@@ -169,7 +169,9 @@ class _Parser:
         if bracket := self.take(r"\("):
             self.sum()
             self.close(bracket)
-        elif number := (None if self.open_calls else self.take(_COMMA_NUMBER)) or self.take(_NUMBER):
+        elif number := (None if self.open_calls else self.take(_COMMA_NUMBER)) or self.take(
+            _NUMBER
+        ):
             self.number(number)
         elif name := self.take(NAME):
             if bracket := self.take(r"\("):
@@ -192,7 +194,9 @@ class _Parser:
         commas = []
         self.sum()
         while comma := self.take(","):
-            after_integer = self.steps[-1].kind == "number" and self.text[comma.start() - 1].isdigit()
+            after_integer = (
+                self.steps[-1].kind == "number" and self.text[comma.start() - 1].isdigit()
+            )
             commas.append((comma.start(), after_integer and self.text[comma.end() :][:1].isdigit()))
             self.sum()
         self.open_calls -= 1
@@ -244,7 +248,9 @@ class _Parser:
         """Follow a chain such as /s^2 for as long as it is made of units."""
         clash = None
         while self.text[end : end + 1] in ("/", "*"):
-            link = (leads and _UNIT_GROUP.match(self.text, end)) or _UNIT_WORD.match(self.text, end + 1)
+            link = (leads and _UNIT_GROUP.match(self.text, end)) or _UNIT_WORD.match(
+                self.text, end + 1
+            )
             if not link or self.text.startswith("(", link.end()):
                 break
             words = _UNIT_WORD.findall(link[0])

@@ -59,7 +59,9 @@ def hermite_coefficients(shape: Shape, elements: int) -> Array:
     weights = np.exp(-z * z / 2)
     polynomials = [np.ones_like(z), z]
     for order in range(1, _ORDERS):
-        polynomials.append((z * polynomials[-1] - order**0.5 * polynomials[-2]) / (order + 1) ** 0.5)
+        polynomials.append(
+            (z * polynomials[-1] - order**0.5 * polynomials[-2]) / (order + 1) ** 0.5
+        )
     values = share(shape.from_normal(z.reshape(1, 1, -1)) - shape.mean, shape.sigma)[:, 0]
     coefficients = (values * weights) @ np.array(polynomials[1:]).T
     # Rounded, so that shapes which differ only in scale are seen to be alike.

@@ -1,0 +1,105 @@
+"""The options that several commands share. Nothing here imports numpy."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import click
+
+from uncertainty_cli.budget.settings import METHODS, Settings
+from uncertainty_cli.errors import BudgetError, Location
+
+Command: TypeAlias = Callable[..., Any]
+
+# Each reader says in its own words what is wrong with a path.
+PATH = click.Path(path_type=Path, readable=False)
+
+# By setting: its option, the word for its value, and its help.
+_SETTINGS = {
+    "methods": ("--method", "|".join(METHODS), "A method to use; repeat for more."),
+    "draws": ("--draws", "N|auto", "Monte Carlo draws.  [default: 100000]"),
+    "max_draws": ("--max-draws", "N", "The most that adaptive runs draw.  [default: 1e7]"),
+    "seed": ("--seed", "N", "Seed of the draws.  [default: 0]"),
+    "coverage": ("--coverage", "P", "Coverage probability.  [default: 0.95]"),
+    "k": ("--k", "K", "A fixed coverage factor for the law of propagation."),
+    "alphas": ("--alpha", "A", "A membership level; repeat for more.  [default: 0 and 1]"),
+    "random": ("--random", "mc|linear", "How frv treats the aleatoric part."),
+    "digits": ("--digits", "N", "Significant digits of an uncertainty.  [default: 2]"),
+    "work_limit": ("--work-limit", "N", "Effort of one range search.  [default: 5e6]"),
+}
+
+
+def settings_options(*without: str) -> Callable[[Command], Command]:
+    """An option for each setting. The command gets `changes`, for `Settings.updated`."""
+    names = [name for name in _SETTINGS if name not in without]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gathered(**arguments: Any) -> Any:
+            stated = {name: arguments.pop(name) for name in names}
+            changes = {name: value for name, value in stated.items() if value not in (None, ())}
+            for name, value in changes.items():
+                try:
+                    Settings().updated({name: value})
+                except BudgetError as error:
+                    raise BudgetError(
+                        error.cause, Location(_SETTINGS[name][0]), error.fix
+                    ) from None
+            return command(changes=changes, **arguments)
+
+        decorated: Command = gathered
+        for name in reversed(names):
+            flag, word, text = _SETTINGS[name]
+            repeats = name in ("methods", "alphas")
+            decorated = click.option(flag, name, metavar=word, multiple=repeats, help=text)(
+                decorated
+            )
+        return decorated
+
+    return decorate
+
+
+def pairs(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    """The callback of an option that takes NAME=VALUE, any number of times."""
+    found: dict[str, str] = {}
+    for pair in values:
+        name, equals, value = (piece.strip() for piece in pair.partition("="))
+        if not (name and equals and value):
+            fix = "put it in quotes if it has a space"
+            raise BudgetError(f"'{pair}' is not {option.metavar}", Location(option.opts[0]), fix)
+        if name in found:
+            raise BudgetError(f"'{name}' is given twice", Location(option.opts[0]), "keep one")
+        found[name] = value
+    return found
+
+
+def format_option(*formats: str) -> Callable[[Command], Command]:
+    """The command gets `form`: table, or one of these."""
+    kinds = click.Choice(["table", *formats], case_sensitive=False)
+    return click.option("--format", "form", type=kinds, default="table", help="Form of the report.")
+
+
+set_option = click.option(
+    "--set",
+    "assignments",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=pairs,
+    help='Give a parameter another value, as in --set "range=20 m".',
+)
+case_option = click.option(
+    "--case", "cases", metavar="NAME", multiple=True, help="Only this case; repeat for more."
+)
+output_option = click.option(
+    "-o", "--output", type=PATH, metavar="FILE", help="Write the report here, not to the terminal."
+)
+workers_option = click.option(
+    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"
+)
+report_option = click.option(
+    "--report", type=PATH, metavar="FILE.html", help="Also write a self-contained HTML report."
+)
+plots_option = click.option(
+    "--plots", type=PATH, metavar="FOLDER", help="Also save the plots, as SVG and PNG."
+)

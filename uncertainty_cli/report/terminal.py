@@ -1,0 +1,123 @@
+"""Reports for a terminal, or for a pipe that stands in for one."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from uncertainty_cli.errors import printable
+from uncertainty_cli.report.document import Block, Heading, Paragraph, Picture, Table
+
+_TONES = {"plain": "", "strong": "bold", "good": "bold green", "bad": "bold red"}
+_GAP = 2  # between columns
+_LONG_WORD = 24  # a longer one may break
+_STAND_INS = {
+    **{"±": "+/-", "×": "x", "−": "-", "–": "-", "…": "...", "·": "*", "°": "deg", "√": "sqrt"},
+    **{"≤": "<=", "≥": ">=", "∞": "inf", "µ": "u", "Ω": "Ohm", "²": "^2", "″": '"', "′": "'"},
+    **{"█": "#", "━": "=", "─": "-", "│": "|", "├": "|", "┤": "|", "░": ".", "●": "o"},
+}
+
+
+def spelt_for(encoding: str, text: str) -> str:
+    """The text as a console of this encoding can show it."""
+    if _fits(text, encoding):
+        return text
+    return "".join(c if _fits(c, encoding) else _stand_in(c) for c in text)
+
+
+def _fits(text: str, encoding: str) -> bool:
+    try:
+        text.encode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _stand_in(character: str) -> str:
+    if character in _STAND_INS:
+        return _STAND_INS[character]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        letter = name.split()[-1].replace("LAMDA", "LAMBDA")
+        return letter.title() if "CAPITAL" in name else letter.lower()
+    return ascii(character)[1:-1]
+
+
+def show(blocks: Iterable[Block], console: Console) -> None:
+    def plain(text: str) -> str:
+        return spelt_for(console.encoding, printable(text)).replace("\t", " ")
+
+    for number, block in enumerate(blocks):
+        if number:
+            console.print()
+        match block:
+            case Heading(text):
+                console.print(Text(plain(text), "bold underline"))
+            case Paragraph(text, tone):
+                console.print(Text(plain(text), _TONES[tone]))
+            case Picture(title, lines):
+                console.print(Text(plain(title), "bold"))
+                for line in lines:
+                    console.print(Text(plain(line)), soft_wrap=True)
+            case Table():
+                header, *rows = ([*map(plain, row)] for row in (block.header, *block.rows))
+                title, caption = plain(block.title), plain(block.caption)
+                _show_table(replace(block, title=title, header=header, rows=rows), console)
+                if caption:
+                    console.print(Text(caption, "dim"))
+
+
+def _show_table(table: Table, console: Console) -> None:
+    words = {*range(table.keys), *table.words}
+    least, most = [], []
+    for column, head in enumerate(table.header):
+        cells = [line for row in table.rows for line in row[column].splitlines()]
+        breakable = " ".join([head, *cells] if column in words else [head]).split()
+        unbroken = [min(cell_len(word), _LONG_WORD) for word in breakable]
+        least.append(max([1, *unbroken, *(() if column in words else map(cell_len, cells))]))
+        most.append(max([least[-1], *map(cell_len, [*head.splitlines(), *cells])]))
+    for number, columns in enumerate(_pages(table.keys, least, most, console.width)):
+        if number:
+            console.print()
+        if table.title:
+            console.print(Text(table.title + (", continued" if number else ""), "bold"))
+        widths = _widths([least[c] for c in columns], [most[c] for c in columns], console.width)
+        page = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for column, width in zip(columns, widths, strict=True):
+            head = Text(table.header[column])
+            side = "left" if column in words else "right"
+            page.add_column(head, justify=side, width=width, overflow="fold")  # type: ignore[arg-type]
+        for row in table.rows:
+            page.add_row(*(Text(row[column]) for column in columns))
+        # Figures never break, even where the console is narrower than one column of them.
+        page.width = sum(widths) + _GAP * (len(widths) - 1)
+        console.print(page, crop=False)
+
+
+def _pages(keys: int, least: list[int], most: list[int], width: int) -> Iterator[list[int]]:
+    """The columns of each table that a wide one wraps into."""
+    page = list(range(keys))
+    if sum(least) + _GAP * (len(least) - 1) > width:
+        least = [min(most[c], max(x, 20)) if c < keys else x for c, x in enumerate(least)]
+    for column in range(keys, len(least)):
+        if len(page) > keys and sum(least[c] + _GAP for c in page) + least[column] > width:
+            yield page
+            page = list(range(keys))
+        page.append(column)
+    yield page
+
+
+def _widths(least: list[int], most: list[int], width: int) -> list[int]:
+    """Spare room goes, a cell at a time, to the narrowest column that still wraps."""
+    widths = least.copy()
+    for _ in range(width - sum(least) - _GAP * (len(least) - 1)):
+        wrapping = [column for column, full in enumerate(most) if widths[column] < full]
+        if not wrapping:
+            break
+        widths[min(wrapping, key=widths.__getitem__)] += 1
+    return widths

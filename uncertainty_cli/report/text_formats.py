@@ -1,0 +1,79 @@
+"""Reports as Markdown, CSV and JSON. Users' text stays text in each."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from uncertainty_cli.errors import printable
+from uncertainty_cli.report.document import Block, Heading, Paragraph, Picture, Table
+
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])|(?<=\w):(?=//)|(?<=www)\.|@")
+_LIST_START = re.compile(r"^(\d*)([-+=.)])(?=\s|$|[-=])")
+_INTERVAL = re.compile(r"\[[-+.\de]+, [-+.\de]+\](?: [\w°%/^]+)?")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|-inf")
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def markdown_text(text: str) -> str:
+    if _INTERVAL.fullmatch(text):
+        return text
+    return _LIST_START.sub(r"\1\\\2", _MARKUP.sub(r"\\\g<0>", one_line(text)))
+
+
+def markdown(blocks: Iterable[Block]) -> str:
+    return "\n\n".join(map(_markdown_block, blocks)) + "\n"
+
+
+def _markdown_block(block: Block) -> str:
+    match block:
+        case Heading(text):
+            return f"## {markdown_text(text)}"
+        case Paragraph(text, tone):
+            return markdown_text(text) if tone == "plain" else f"**{markdown_text(text)}**"
+        case Picture(title, lines):
+            indented = "\n".join(f"    {printable(line)}" for line in "\n".join(lines).splitlines())
+            return f"### {markdown_text(title)}\n\n{indented}"
+        case Table():
+            words = {*range(block.keys), *block.words}
+            rule = [":--" if column in words else "--:" for column in range(len(block.header))]
+            header, *rows = ([*map(markdown_text, row)] for row in (block.header, *block.rows))
+            table = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+            title = block.title and f"### {markdown_text(block.title)}"
+            return "\n\n".join(filter(None, (title, table, markdown_text(block.caption))))
+
+
+def csv_text(cell: str) -> str:
+    """A cell that a spreadsheet will not take for a formula."""
+    text = printable(cell)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula else text
+
+
+def csv_rows(rows: Iterable[Sequence[str]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([*map(csv_text, row)] for row in rows)
+    return buffer.getvalue()
+
+
+def plain_data(data: Any) -> Any:
+    """Python's own types throughout, with None for what is infinite or undefined."""
+    if isinstance(data, dict):
+        return {str(key): plain_data(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [plain_data(item) for item in data]
+    if hasattr(data, "tolist"):
+        return plain_data(data.tolist())
+    if isinstance(data, float):
+        return data + 0.0 if math.isfinite(data) else None
+    return str(data) if isinstance(data, str) else data
+
+
+def strict_json(data: Any) -> str:
+    return json.dumps(plain_data(data), indent=2, allow_nan=False) + "\n"
