@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from uncertainty_cli.budget.parameters import read_assignments
 from uncertainty_cli.errors import BudgetError, Location, listing, suggest
 from uncertainty_cli.model.arrays import Array, Indices, Mask, per_element, spread, take_rows
 from uncertainty_cli.model.evaluate import Program, first_undefined
-from uncertainty_cli.shapes.base import Shape
+from uncertainty_cli.shapes.base import Membership, Shape
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Problem:
     def nominal(self) -> dict[int, Array]:
         """Every leaf, with the parts at the centres of their cores."""
         return self.given | {leaf: shape.centre for leaf, shape in self.shapes.items()}
+
+    def membership(self, part: Part) -> Membership:
+        """The shape of an epistemic part."""
+        return cast(Membership, self.shapes[part.leaf])
 
     def fixed(self, node: int) -> Array:
         """The nominal value of any node, such as the limit of a check: (elements, rows)."""

@@ -71,6 +71,11 @@ def _reduction(
     )
 
 
+def _mean(x: Array, axis: int, keepdims: bool) -> Array:
+    # Elements that are one number have just that mean, so h[0] - mean(h) is nominally zero.
+    return x[:1].copy() if x.strides[0] == 0 else np.mean(x, axis=axis, keepdims=keepdims)
+
+
 def _accumulate(a: Array, b: Array) -> Array:
     """A sum of derivatives. What is left when two terms cancel to rounding error is zero."""
     total = a + b
@@ -173,7 +178,7 @@ OPERATIONS: dict[str, Operation] = {
         ulps=0,
     ),
     "sum over": _reduction(np.sum, lambda _: 1, intervals.total),
-    "mean over": _reduction(np.mean, lambda x: 1 / x.size, intervals.mean),
+    "mean over": _reduction(_mean, lambda x: 1 / x.size, intervals.mean),
     "min over": _reduction(np.min, lambda x: x.call("least_share")),
     "max over": _reduction(np.max, lambda x: (-x).call("least_share")),
     "square": _unary(np.square, lambda _, x: 2 * x, intervals.square, None, ulps=1),

@@ -17,6 +17,8 @@ class Shape(ABC):
     """A probability density. Subclasses are dataclasses of arrays."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
+    # Whether it has one form, whatever its figures.
+    scale_family: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -36,6 +38,15 @@ class Shape(ABC):
     @property
     def mean(self) -> Array:
         return self.centre
+
+    @property
+    def keeps_form(self) -> bool:
+        """Whether all rows are sure to differ by a shift and a positive scale at most."""
+        values = (getattr(self, field.name) for field in fields(self))
+        arrays = (x for value in values for x in (value if isinstance(value, tuple) else [value]))
+        if self.scale_family:
+            return bool((self.sigma > 0).all())
+        return all(x.shape[1] == 1 for x in arrays if isinstance(x, np.ndarray))
 
     @abstractmethod
     def quantile(self, p: Array) -> Array:

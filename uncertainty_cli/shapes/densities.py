@@ -26,6 +26,7 @@ def coverage_factor(coverage: ArrayLike, dof: ArrayLike) -> Array:
 @dataclass(frozen=True)
 class Normal(Shape):
     scale: Array
+    scale_family = True
 
     @property
     def sigma(self) -> Array:
@@ -73,6 +74,7 @@ class StudentT(Shape):
 class Arcsine(Shape):
     middle: Array
     half_width: Array
+    scale_family = True
 
     @property
     def centre(self) -> Array:

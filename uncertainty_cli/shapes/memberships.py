@@ -102,6 +102,8 @@ class Flanked(Membership):
 class Rectangle(Flanked):
     """Flanks of no width."""
 
+    scale_family = True
+
     def quantile(self, p: Array) -> Array:
         return (self.middle - self.core) + 2 * self.core * p
 
@@ -111,6 +113,12 @@ class Rectangle(Flanked):
 
 class Triangle(Flanked):
     """No core, and two equal linear flanks."""
+
+    scale_family = True
+
+    def quantile(self, p: Array) -> Array:
+        reach = 1 - np.sqrt(2 * np.minimum(p, 1 - p))
+        return self.middle + self.left * np.copysign(reach, p - 0.5)
 
     def draw(self, rng: np.random.Generator, size: Size) -> Array:
         difference = rng.random(size)

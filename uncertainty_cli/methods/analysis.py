@@ -1,0 +1,150 @@
+"""All the methods that the settings ask for, each run once, sharing what they can."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+
+from uncertainty_cli.budget.compiled import Budget
+from uncertainty_cli.budget.findings import failed_rows
+from uncertainty_cli.budget.problem import Problem
+from uncertainty_cli.budget.settings import Settings
+from uncertainty_cli.methods import conformance, curvature, frv
+from uncertainty_cli.methods.gum import Propagation, interval_factor
+from uncertainty_cli.methods.monte_carlo import Experiment, Outcome, monte_carlo, tolerance
+from uncertainty_cli.methods.nested import nested
+from uncertainty_cli.methods.range_search import range_search
+from uncertainty_cli.methods.request import Request
+from uncertainty_cli.methods.results import Analysis, Cut, Gum, MonteCarlo, Probability, Validation
+from uncertainty_cli.methods.scalars import target_findings
+from uncertainty_cli.methods.threads import serial_blas
+
+
+def chosen_methods(budget: Budget, settings: Settings) -> tuple[str, ...]:
+    return settings.methods or ("gum", "mc", *(("fuzzy", "frv") if budget.epistemic else ()))
+
+
+def analyse(problem: Problem, settings: Settings, request: Request) -> Analysis:
+    """A row that fails gets a fatal finding, and does not stop the others."""
+    settings = replace(settings, methods=chosen_methods(problem.budget, settings))
+    uses_blas = problem.budget.groups or (request.details and len(problem.value) > 1)
+    with serial_blas() if uses_blas else nullcontext(), np.errstate(all="ignore"):
+        return _Steps(problem, settings, request).run()
+
+
+class _Steps:
+    def __init__(self, problem: Problem, settings: Settings, request: Request) -> None:
+        self._problem, self._settings, self._request = problem, settings, request
+        self._methods = set(settings.methods)
+        self._findings = list(problem.findings)
+        self._answers: dict[int, Probability] = {}
+
+    def _asked(self, method: str) -> list[int]:
+        return [n for n, x in enumerate(self._request.conformance) if x.method == method]
+
+    def _remaining(self) -> Problem:
+        """The problem, in which the rows that have failed are not usable."""
+        problem = self._problem
+        return replace(problem, usable=problem.usable & ~failed_rows(self._findings, problem.rows))
+
+    def run(self) -> Analysis:
+        problem, settings, methods = self._problem, self._settings, self._methods
+        cuts = None
+        if methods & {"fuzzy", "frv", "nested"}:
+            cuts, findings = range_search(problem, settings, self._request)
+            self._findings += findings
+        gum = self._gum() if "gum" in methods or self._request.details else None
+        outcomes = self._draw(cuts or ())
+        mc = outcomes[True].result if True in outcomes else None
+        analysis = Analysis(problem, settings, self._findings, None, mc, None, cuts)
+        if gum:
+            validation = mc and _validation(problem, gum, mc, settings)
+            analysis = replace(
+                analysis, gum=gum if "gum" in methods else None, validation=validation
+            )
+        if cuts and "frv" in methods:
+            random = self._linear(cuts) if settings.random == "linear" else outcomes[False].result
+            analysis = replace(analysis, frv=(result := frv.combine(problem, random, cuts)))
+            if self._request.details:
+                self._findings += frv.bias_findings(self._remaining(), result, settings.digits)
+            if self._request.details and "nested" not in methods:
+                self._findings += frv.spread_findings(self._remaining(), settings, self._request)
+        if cuts and "nested" in methods:
+            draws = outcomes[False].result.draws
+            found, least, findings = nested(self._remaining(), cuts, draws, settings, self._request)
+            self._findings += findings
+            for number, share in zip(self._asked("nested"), least, strict=True):
+                self._answers[number] = conformance.by_count(share, draws)
+            analysis = replace(analysis, nested=found)
+        answers = tuple(self._answers[n] for n in range(len(self._request.conformance)))
+        return replace(analysis, findings=self._findings, conformance=answers)
+
+    def _gum(self) -> Gum:
+        """Even where it is not reported, it tells whether float64 resolves the draws."""
+        problem, parts, request = self._remaining(), self._problem.budget.parts, self._request
+        law = Propagation(problem, parts, request)
+        gum = law.result(self._settings)
+        if self._methods != {"gum"}:
+            cause = (
+                "the uncertainty of {} is too small beside its terms for 64-bit numbers to resolve"
+            )
+            fix = "rely on the law of propagation, or model the deviation from a nominal value"
+            self._findings += target_findings(
+                problem, (gum.u > 0) & (gum.u < 2 * law.noise), cause, fix
+            )
+        if "gum" not in self._methods:
+            return gum
+        self._findings += law.findings(fatal=self._methods == {"gum"})
+        for number in self._asked("gum"):
+            window = conformance.limits(problem, request.conformance[number])
+            self._answers[number] = conformance.by_distribution(gum, window)
+        if not request.details:
+            return gum
+        self._findings += curvature.first_order_findings(problem, parts, gum.u, law.noise)
+        return replace(gum, u_second_order=curvature.second_order(problem, gum.u))
+
+    def _linear(self, cuts: tuple[Cut, ...]) -> Gum:
+        problem, parts, request = self._remaining(), self._problem.budget.aleatoric, self._request
+        law = Propagation(problem, parts, request)
+        random = law.result(self._settings)
+        self._findings += law.findings(fatal=True)
+        if request.details:
+            self._findings += curvature.first_order_findings(problem, parts, random.u, law.noise)
+        for number in self._asked("frv"):
+            windows = conformance.narrowed(problem, request.conformance[number], cuts)
+            self._answers[number] = conformance.by_distribution(random, *windows)
+        return random
+
+    def _draw(self, cuts: tuple[Cut, ...]) -> dict[bool, Outcome]:
+        """By whether the epistemic parts are drawn too."""
+        problem, questions = self._remaining(), self._request.conformance
+        experiments = []
+        if "mc" in self._methods:
+            windows = [conformance.limits(problem, questions[n]) for n in self._asked("mc")]
+            experiments.append(Experiment(True, windows))
+        drawn = self._asked("frv") if self._settings.random == "mc" else []
+        if "nested" in self._methods or ("frv" in self._methods and self._settings.random == "mc"):
+            windows = [x for n in drawn for x in conformance.narrowed(problem, questions[n], cuts)]
+            experiments.append(Experiment(False, windows))
+        if not experiments:
+            return {}
+        outcomes, findings = monte_carlo(problem, experiments, self._settings, self._request)
+        self._findings += findings
+        draws = outcomes[0].result.draws
+        for place, number in enumerate(self._asked("mc")):
+            self._answers[number] = conformance.by_count(outcomes[0].inside[place], draws)
+        for place, number in enumerate(drawn):
+            attained, proved = outcomes[-1].inside[2 * place : 2 * place + 2]
+            self._answers[number] = conformance.by_count(attained, draws, proved)
+        return {x.epistemic: outcome for x, outcome in zip(experiments, outcomes, strict=True)}
+
+
+def _validation(problem: Problem, gum: Gum, mc: MonteCarlo, settings: Settings) -> Validation:
+    # A fixed k belongs to another coverage probability, so it is not what is judged.
+    expanded = interval_factor(settings.coverage, gum.dof) * gum.u
+    low, high = (
+        np.abs(gum.mean + s * expanded - x) for s, x in zip((-1, 1), mc.interval, strict=True)
+    )
+    u = np.where(gum.u > 0, np.fmin(gum.u, mc.u), mc.u)
+    error = np.where(low > high, *mc.errors.interval)
+    return Validation(np.maximum(low, high), tolerance(problem, u, settings.digits), error)
