@@ -59,9 +59,8 @@ class _Steps:
         analysis = Analysis(problem, settings, self._findings, None, mc, None, cuts)
         if gum:
             validation = mc and _validation(problem, gum, mc, settings)
-            analysis = replace(
-                analysis, gum=gum if "gum" in methods else None, validation=validation
-            )
+            shown = gum if "gum" in methods else None
+            analysis = replace(analysis, gum=shown, validation=validation, first_order_u=gum.u)
         if cuts and "frv" in methods:
             random = self._linear(cuts) if settings.random == "linear" else outcomes[False].result
             analysis = replace(analysis, frv=(result := frv.combine(problem, random, cuts)))

@@ -150,6 +150,7 @@ class Analysis:
     frv: Frv | None = None
     nested: Nested | None = None
     conformance: tuple[Probability, ...] = ()
+    first_order_u: Array | None = None  # a detail, whether or not gum is among the methods
 
     @property
     def failed(self) -> Mask:

@@ -32,7 +32,7 @@ class Rounder:
         if math.isinf(value):
             return "inf" if value > 0 else "-inf"
         if self.place is None:
-            return f"{value + 0.0:.{_EXACT_DIGITS}g}"
+            return stated(value)
         rounded = _EXACT.quantize(_decimal(value), Decimal(1).scaleb(self.place))
         if len(rounded.as_tuple().digits) > 17:  # float64 holds no more
             return repr(float(value))
@@ -64,9 +64,13 @@ def significant(value: float, digits: int = 2, unit: str = "") -> str:
     return Rounder.by(abs(value), digits, unit).quantity(value)
 
 
-def stated(value: float, unit: str = "") -> str:
-    """A figure as a budget would write it, without the noise of a change of unit."""
-    return Rounder(None, unit).quantity(value)
+def stated(value: float, unit: str = "", digits: int = _EXACT_DIGITS) -> str:
+    """A figure as a budget would write it: no trailing zeros, no noise from a change of unit."""
+    if not math.isfinite(value):
+        return Rounder(None, unit).quantity(value)
+    rounded = Context(prec=digits, rounding=ROUND_HALF_UP).normalize(_decimal(value + 0.0))
+    is_plain = -5 < rounded.adjusted() < max(digits, 6)
+    return with_unit(f"{rounded:f}" if is_plain else f"{rounded:e}".replace("+", ""), unit)
 
 
 def percent(share: float) -> str:

@@ -14,7 +14,6 @@ from uncertainty_cli.errors import printable
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Picture, Table
 
 _TONES = {"plain": "", "strong": "bold", "good": "bold green", "bad": "bold red"}
-_GAP = 2  # between columns
 _LONG_WORD = 24  # a longer one may break
 _STAND_INS = {
     **{"±": "+/-", "×": "x", "−": "-", "–": "-", "…": "...", "·": "*", "°": "deg", "√": "sqrt"},
@@ -81,13 +80,18 @@ def _show_table(table: Table, console: Console) -> None:
         unbroken = [min(cell_len(word), _LONG_WORD) for word in breakable]
         least.append(max([1, *unbroken, *(() if column in words else map(cell_len, cells))]))
         most.append(max([least[-1], *map(cell_len, [*head.splitlines(), *cells])]))
-    for number, columns in enumerate(_pages(table.keys, least, most, console.width)):
+    # Columns move closer together if that saves wrapping the table.
+    gap = 1 if 0 < sum(least) + 2 * (len(least) - 1) - console.width < len(least) else 2
+    for number, columns in enumerate(_pages(table.keys, least, most, console.width, gap)):
         if number:
             console.print()
         if table.title:
             console.print(Text(table.title + (", continued" if number else ""), "bold"))
-        widths = _widths([least[c] for c in columns], [most[c] for c in columns], console.width)
-        page = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        room = console.width - gap * (len(columns) - 1)
+        widths = _widths([least[c] for c in columns], [most[c] for c in columns], room)
+        page = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, padding=(0, gap - 1, 0, 0), pad_edge=False
+        )
         for column, width in zip(columns, widths, strict=True):
             head = Text(table.header[column])
             side = "left" if column in words else "right"
@@ -95,27 +99,29 @@ def _show_table(table: Table, console: Console) -> None:
         for row in table.rows:
             page.add_row(*(Text(row[column]) for column in columns))
         # Figures never break, even where the console is narrower than one column of them.
-        page.width = sum(widths) + _GAP * (len(widths) - 1)
+        page.width = sum(widths) + gap * (len(widths) - 1)
         console.print(page, crop=False)
 
 
-def _pages(keys: int, least: list[int], most: list[int], width: int) -> Iterator[list[int]]:
+def _pages(
+    keys: int, least: list[int], most: list[int], width: int, gap: int
+) -> Iterator[list[int]]:
     """The columns of each table that a wide one wraps into."""
     page = list(range(keys))
-    if sum(least) + _GAP * (len(least) - 1) > width:
+    if sum(least) + gap * (len(least) - 1) > width:
         least = [min(most[c], max(x, 20)) if c < keys else x for c, x in enumerate(least)]
     for column in range(keys, len(least)):
-        if len(page) > keys and sum(least[c] + _GAP for c in page) + least[column] > width:
+        if len(page) > keys and sum(least[c] + gap for c in page) + least[column] > width:
             yield page
             page = list(range(keys))
         page.append(column)
     yield page
 
 
-def _widths(least: list[int], most: list[int], width: int) -> list[int]:
+def _widths(least: list[int], most: list[int], room: int) -> list[int]:
     """Spare room goes, a cell at a time, to the narrowest column that still wraps."""
     widths = least.copy()
-    for _ in range(width - sum(least) - _GAP * (len(least) - 1)):
+    for _ in range(room - sum(least)):
         wrapping = [column for column, full in enumerate(most) if widths[column] < full]
         if not wrapping:
             break

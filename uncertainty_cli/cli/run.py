@@ -1,0 +1,67 @@
+"""`uncertainty run`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from uncertainty_cli.cli import options
+from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings, progress_bar
+from uncertainty_cli.files.atomic import refuse_overwrite
+
+
+@click.command()
+@click.argument("path", metavar="BUDGET", type=options.PATH)
+@options.case_option
+@options.set_option
+@options.settings_options()
+@click.option(
+    "--extremes", is_flag=True, help="Show where each range ends, and what makes it wide."
+)
+@options.format_option("json", "markdown", "csv")
+@options.output_option
+@options.report_option
+@options.plots_option
+@options.workers_option
+def command(
+    path: Path,
+    cases: tuple[str, ...],
+    assignments: dict[str, str],
+    changes: dict[str, Any],
+    extremes: bool,
+    form: str,
+    output: Path | None,
+    report: Path | None,
+    plots: Path | None,
+    workers: int | None,
+) -> None:
+    """Evaluate BUDGET and print its tables.
+
+    Without --method it uses gum and mc, and also fuzzy and frv if an input is epistemic. An option
+    wins over the same key under the budget's settings.
+    """
+    from uncertainty_cli.budget.loader import load_budget
+    from uncertainty_cli.methods.request import Request, available_cores
+    from uncertainty_cli.methods.run import run_cases
+    from uncertainty_cli.report.run_csv import run_csv
+    from uncertainty_cli.report.run_document import run_blocks
+    from uncertainty_cli.report.run_json import run_json
+    from uncertainty_cli.report.text_formats import markdown, strict_json
+
+    budget = load_budget(path)
+    for written in filter(None, (output, report)):
+        refuse_overwrite(written, path, *budget.files)
+    with progress_bar() as progress:
+        request = Request(workers or available_cores(), progress)
+        run = run_cases(budget, budget.settings.updated(changes), request, cases, assignments)
+    try:
+        if form == "json":
+            emit_text(strict_json(run_json(run, extremes)), output)
+        elif form == "csv":
+            emit_text(run_csv(run), output)
+        elif form == "markdown":
+            emit_text(markdown(run_blocks(run, extremes)), output)
+        else:
+            emit_blocks(run_blocks(run, extremes), output)
+    finally:
+        emit_warnings(run.warnings)  # last, where they are seen
