@@ -1,0 +1,64 @@
+import os
+import textwrap
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from uncertainty_cli import evaluate, load
+from uncertainty_cli.cli.main import cli
+
+os.environ.pop("GITHUB_ACTIONS", None)  # it changes what `check` prints
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    """The folder of the shipped budgets."""
+    return Path(__file__).parents[1] / "budgets"
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public sample files, which are not part of the project."""
+    folder = os.environ.get("UNCERTAINTY_TEST_DATA")
+    if not folder:
+        pytest.skip("UNCERTAINTY_TEST_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Save a text, dedented, and give its path."""
+
+    def write(text, name="budget.yaml"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run(write):
+    """The JSON of a budget's text."""
+    return lambda text, **settings: evaluate(load(write(text)), **settings).to_dict()
+
+
+@pytest.fixture
+def result(run):
+    """The only result of a budget's text."""
+
+    def result(text, **settings):
+        [only] = run(text, **settings)["results"]
+        return only
+
+    return result
+
+
+@pytest.fixture
+def command():
+    """Call `uncertainty` in this process. A traceback fails the test."""
+    return lambda *args, **keys: CliRunner().invoke(
+        cli, [str(arg) for arg in args], catch_exceptions=False, prog_name="uncertainty", **keys
+    )
