@@ -6,6 +6,7 @@ No scalar is interpreted here, so `no`, `007` and `1e-3` arrive as they were typ
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Self, TypeAlias
 
 import yaml
@@ -166,7 +167,7 @@ def _refuse_split_values(children: list[Value], is_mapping: bool) -> None:
     """Inside brackets, YAML ends a value at any comma: also in 0,5 mm and in atan2(y, x)."""
     pairs = [
         (left, right)
-        for left, right in zip(children[:-1], children[1:], strict=True)
+        for left, right in pairwise(children)
         if isinstance(left, Text) and isinstance(right, Text)
     ]
     spaced = any(not _touch(left, right) for left, right in pairs)
@@ -180,7 +181,7 @@ def _refuse_split_values(children: list[Value], is_mapping: bool) -> None:
             mixed_units = not right[-1].isdigit() and len(children) == 2 and left != "0"
             if is_mapping or spaced or mixed_units:
                 where = left.where.within(0, len(left) + 1 + len(right))
-                cause = f"inside brackets, YAML reads the decimal comma in {left},{right} as a separator"
+                cause = f"inside brackets, the decimal comma in {left},{right} ends the value"
                 raise BudgetError(cause, where, f"write {left}.{right}")
 
 

@@ -45,11 +45,15 @@ def _trapezoid(a: Array, b: Array, c: Array, d: Array) -> Shape:
     return Flanked((b + c) / 2, (c - b) / 2, b - a, d - c)
 
 
+def _middle_and_half(low: Array, high: Array) -> tuple[Array, Array]:
+    return (low + high) / 2, (high - low) / 2
+
+
 def _symmetric(make: Callable[[Array, Array], Shape], width_per_sigma: float) -> Forms:
     return {
         ("half_width",): lambda x: make(_zero(), x["half_width"]),
         ("sigma",): lambda x: make(_zero(), x["sigma"] * width_per_sigma),
-        ("limits2",): lambda x: make(sum(x["limits"]) / 2, (x["limits"][1] - x["limits"][0]) / 2),
+        ("limits2",): lambda x: make(*_middle_and_half(*x["limits"])),
     }
 
 
@@ -143,7 +147,7 @@ def violations(shape: str, x: Arguments) -> Iterator[tuple[str, Mask, str]]:
     if "intervals" in x:
         ends = np.array(np.broadcast_arrays(*x["intervals"]))
         lows, highs = ends[::2], ends[1::2]
-        yield "intervals", (lows > highs).any(axis=0), "an interval must be [low, high]"
+        yield "intervals", (lows - highs).max(0) > 0, "an interval must be [low, high]"
         yield "intervals", lows.max(0) > highs.min(0), "the experts' intervals have no common point"
     for key in ("core", "inexactness"):
         if key in x and "half_width" in x:

@@ -297,7 +297,7 @@ def _fitted(
         bench.warn(cause, where, fix, (value.expr.index, findings.is_not_zero_or_one))
     for bare, other in ((term, standard), (standard, term)):
         if bare.kind == "bare" and (
-            other.kind == "angle" or other is standard and other.kind == "ratio"
+            other.kind == "angle" or (other is standard and other.kind == "ratio")
         ):
             reading = "radians" if other.kind == "angle" else "a pure number (1 is 100 %)"
             cause = f"a number without a unit in this input is taken as {reading}"

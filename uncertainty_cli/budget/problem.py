@@ -98,7 +98,8 @@ def _figures_program(budget: Budget) -> Program:
 
 
 def _nominal_program(budget: Budget) -> Program:
-    return Program(budget.graph, [item.node for item in (*budget.outputs, *budget.cautions)])
+    nodes = [output.node for output in budget.outputs]
+    return Program(budget.graph, nodes + [caution.node for caution in budget.cautions])
 
 
 def _arguments(budget: Budget, part: Part, figures: dict[int, Array]) -> dict[str, Any]:

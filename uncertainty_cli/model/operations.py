@@ -92,7 +92,7 @@ def _is_positive(x: Array) -> Array:
 
 
 def _is_fractional(x: Array) -> Array:
-    return (x != np.round(x)).astype(np.float64)
+    return np.asarray(x != np.round(x), dtype=np.float64)
 
 
 def _step(x: Expr) -> Expr:

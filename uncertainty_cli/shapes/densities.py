@@ -67,7 +67,7 @@ class StudentT(Shape):
     def draw(self, rng: np.random.Generator, size: Size) -> Array:
         # Bailey's polar method: its standard draws do not depend on the degrees of freedom.
         radius = np.sqrt(self.dof * np.expm1(rng.standard_exponential(size) * (2 / self.dof)))
-        return self.scale * (radius * np.cos(np.pi * rng.random(size)))
+        return np.asarray(self.scale * (radius * np.cos(np.pi * rng.random(size))))
 
 
 @dataclass(frozen=True)
@@ -152,4 +152,4 @@ class Gamma(_Positive):
 
 class Exponential(_Positive):
     def quantile(self, p: Array) -> Array:
-        return self.scale * (-np.log1p(-p) - 1)
+        return np.asarray(self.scale * (-np.log1p(-p) - 1))

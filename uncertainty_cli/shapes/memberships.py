@@ -118,7 +118,7 @@ class Triangle(Flanked):
 
     def quantile(self, p: Array) -> Array:
         reach = 1 - np.sqrt(2 * np.minimum(p, 1 - p))
-        return self.middle + self.left * np.copysign(reach, p - 0.5)
+        return np.asarray(self.middle + self.left * np.copysign(reach, p - 0.5))
 
     def draw(self, rng: np.random.Generator, size: Size) -> Array:
         difference = rng.random(size)
