@@ -1,0 +1,7 @@
+title: "One dominant rectangular input (JCGM 101, 9.2.4)"
+inputs:
+  X1: {aleatoric: {pdf: rectangular, half_width: sqrt(3)}}
+  X2: {aleatoric: {pdf: rectangular, half_width: sqrt(3)}}
+  X3: {aleatoric: {pdf: rectangular, half_width: sqrt(3)}}
+  X4: {aleatoric: {pdf: rectangular, half_width: 10 * sqrt(3)}}
+model: {Y: X1 + X2 + X3 + X4}
