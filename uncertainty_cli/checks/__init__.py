@@ -1,0 +1,1 @@
+"""The limits of a budget, judged on the figures of the methods."""
