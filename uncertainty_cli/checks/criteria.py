@@ -1,6 +1,6 @@
 """What each kind of limit is compared with, and when it counts as kept."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -127,7 +127,7 @@ class _Figures:
     u: Array
     interval: Interval
     half_width: Array
-    u_error: Array = _NONE.low
+    u_error: Array = field(default_factory=lambda: _NONE.low)
     errors: Interval = _NONE  # of the interval's ends
     gaps: Interval = _NONE  # how much further out an uncertified range may reach
 

@@ -54,14 +54,19 @@ def command(
     with progress_bar() as progress:
         request = Request(workers or available_cores(), progress)
         run = run_cases(budget, budget.settings.updated(changes), request, cases, assignments)
+    blocks = run_blocks(run, extremes)
     try:
+        if report or plots:
+            from uncertainty_cli.cli.documents import write_run_documents
+
+            write_run_documents(run, blocks, run.warnings, report, plots)
         if form == "json":
             emit_text(strict_json(run_json(run, extremes)), output)
         elif form == "csv":
             emit_text(run_csv(run), output)
         elif form == "markdown":
-            emit_text(markdown(run_blocks(run, extremes)), output)
+            emit_text(markdown(blocks), output)
         else:
-            emit_blocks(run_blocks(run, extremes), output)
+            emit_blocks(blocks, output)
     finally:
         emit_warnings(run.warnings)  # last, where they are seen
