@@ -46,5 +46,10 @@ def write_run_documents(
     report: Path | None,
     plots: Path | None,
 ) -> None:
-    if report or plots:
-        write_documents(blocks, warnings, report, plots)
+    if not (report or plots):
+        return
+    from uncertainty_cli.report.html_run import plot_limit_note, run_content
+
+    write_documents(run_content(run, blocks), warnings, report, plots)
+    if plots and (note := plot_limit_note(run)):
+        emit_warnings([note])

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import platform
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib import metadata, resources
@@ -108,7 +107,8 @@ def _parts(table: Table) -> Iterator[tuple[Table, list[int]]]:
     """The columns of each table that a wide one wraps into, since paper does not scroll."""
     words, widths = {*range(table.keys), *table.words}, []
     for column, head in enumerate(table.header):
-        cells = max((len(re.sub("█| {2,}", "", row[column])) for row in table.rows), default=0)
+        lines = (line for row in table.rows for line in row[column].splitlines())
+        cells = max(map(len, lines), default=0)
         least = min(cells, _WRAPPED_WIDTH) if column in words else cells
         widths.append(2 + max([least, *(min(len(x), _WRAPPED_WIDTH) for x in head.split())]))
     columns, title = list(range(table.keys)), table.title
