@@ -1,0 +1,134 @@
+"""`uncertainty repeats`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from uncertainty_cli.budget.settings import Settings
+from uncertainty_cli.cli import options
+from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings, progress_bar
+from uncertainty_cli.cli.table_options import table_options
+from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.files.atomic import refuse_overwrite
+from uncertainty_cli.files.table_options import TableOptions
+
+MAX_BLOCKS = 1000
+
+
+def _columns(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> tuple[str, ...]:
+    names = tuple(name.strip() for text in texts for name in text.split(","))
+    if "" in names:
+        raise BudgetError("a column's name is empty", Location("--values"), "write them as x,y,z")
+    return names
+
+
+@click.command()
+@click.argument("path", metavar="FILE_OR_FOLDER", type=options.PATH)
+@click.option(
+    "--values", metavar="x,y,z", multiple=True, callback=_columns, help="The measured columns."
+)
+@click.option("--point", metavar="COLUMN", help="The column that names the point.")
+@click.option("--repetition", metavar="COLUMN", help="The column that names the repetition.")
+@click.option("--wide", is_flag=True, help="A row is a repetition, and a column is a point.")
+@click.option("--unit", metavar="UNIT", help="Unit of bare values; others are converted to it.")
+@click.option(
+    "--blocks",
+    type=click.IntRange(1, MAX_BLOCKS),
+    default=4,
+    metavar="N",
+    help="Blocks to compare.  [default: 4]",
+)
+@click.option(
+    "--every",
+    type=click.IntRange(1, 10**9),
+    default=1,
+    metavar="N",
+    help="Use only every Nth repetition, to check their independence.",
+)
+@click.option(
+    "--derive",
+    "expression",
+    metavar="EXPRESSION",
+    help="The result of table 5.  [default: the sum of distances for x, y, z, else the mean]",
+)
+@click.option(
+    "--write-budget",
+    "folder",
+    type=options.PATH,
+    metavar="FOLDER",
+    help="Save the last row of table 5 as a budget.",
+)
+@click.option("--overwrite", is_flag=True, help="Let --write-budget replace its earlier files.")
+@options.settings_options("methods", "k", "alphas", "random", "work_limit")
+@table_options
+@options.format_option("json", "markdown", "csv")
+@options.output_option
+@options.report_option
+@options.plots_option
+@options.workers_option
+def command(
+    path: Path,
+    values: tuple[str, ...],
+    point: str | None,
+    repetition: str | None,
+    wide: bool,
+    unit: str | None,
+    blocks: int,
+    every: int,
+    expression: str | None,
+    folder: Path | None,
+    overwrite: bool,
+    changes: dict[str, Any],
+    table: TableOptions,
+    form: str,
+    output: Path | None,
+    report: Path | None,
+    plots: Path | None,
+    workers: int | None,
+) -> None:
+    """Find systematic effects in repeated measurements, and what they do to a result.
+
+    It reads a long table (repetition, point, x, y, z), a wide one, a single series, or a folder
+    with one scan for each repetition. A column is named by its header, or by its number from 1.
+    """
+    from uncertainty_cli.methods.request import Request, available_cores
+    from uncertainty_cli.repeats.analysis import MAX_COORDINATES, study_blocks
+    from uncertainty_cli.repeats.derived import check_folder, derive, write_budget
+    from uncertainty_cli.repeats.reading import read_scans
+    from uncertainty_cli.repeats.scans import Selection
+    from uncertainty_cli.report.repeats_document import repeats_blocks
+    from uncertainty_cli.report.repeats_json import all_warnings, repeats_csv, repeats_json
+    from uncertainty_cli.report.text_formats import markdown, strict_json
+
+    settings = Settings().updated(changes)
+    scans = read_scans(path, Selection(values, point, repetition, wide, unit), table)
+    for written in filter(None, (output, report)):
+        refuse_overwrite(written, *scans.files)
+    if folder:
+        check_folder(folder, scans.files, overwrite)
+    study, derived = study_blocks(scans, blocks, every, settings.coverage), None
+    if study.estimates:
+        with progress_bar() as progress:
+            request = Request(workers or available_cores(), progress)
+            derived = derive(study, study.estimates, expression, settings, request)
+        if folder:
+            write_budget(derived.draft, folder)
+    elif folder or expression:
+        raise BudgetError(
+            f"{scans.readings[0].size:,} coordinates are too many for a budget's matrices; "
+            f"the limit is {MAX_COORDINATES:,}",
+            Location(str(path)),
+            "keep fewer points or values, or leave out --derive and --write-budget",
+        )
+    try:
+        if form == "json":
+            emit_text(strict_json(repeats_json(study, derived)), output)
+        elif form == "csv":
+            emit_text(repeats_csv(study, derived), output)
+        elif form == "markdown":
+            emit_text(markdown(repeats_blocks(study, derived)), output)
+        else:
+            emit_blocks(repeats_blocks(study, derived), output)
+    finally:
+        emit_warnings(all_warnings(study, derived))  # last, where they are seen

@@ -1,0 +1,168 @@
+"""Which columns of a table name the points and repetitions, and which hold the values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from uncertainty_cli.errors import BudgetError, Location, listing
+from uncertainty_cli.files.table_chunk import Chunk
+from uncertainty_cli.files.tables import Table, name_key
+from uncertainty_cli.repeats.scans import Floats, Selection
+
+_POINT_HEADERS = ("point", "pt", "pointid", "pointno", "pointnumber", "pointname", "target")
+_REPETITION_HEADERS = ("repetition", "rep", "repeat", "scan", "epoch", "run", "cycle", "trial")
+_CLOCK_HEADERS = ("time", "timestamp", "date", "index", "no", "no.", "nr", "#")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The distinct names in the order of their first use, and which of them each row has."""
+
+    names: Sequence[str]
+    codes: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A whole table in memory."""
+
+    table: Table
+    chunks: Sequence[Chunk]
+
+    def __len__(self) -> int:
+        return sum(map(len, self.chunks))
+
+    def where(self, row: int) -> Location:
+        lines = np.concatenate([chunk.lines for chunk in self.chunks])
+        return Location(str(self.table.path), int(lines[row]))
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        return np.vstack(
+            [np.column_stack([chunk.numbers(index) for index in columns]) for chunk in self.chunks]
+        )
+
+    def numbers_or_nan(self, column: int) -> Floats:
+        return np.concatenate([chunk.numbers_or_nan(column) for chunk in self.chunks])
+
+    def texts(self, column: int) -> Labels:
+        cells = pa.concat_arrays([chunk.text(column) for chunk in self.chunks])
+        encoded = pc.dictionary_encode(cells)
+        return Labels(encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.intp))
+
+    def labels(self, column: int) -> Labels:
+        labels = self.texts(column)
+        if "" in labels.names:
+            row = int(np.argmax(labels.codes == labels.names.index("")))
+            cause = f"the cell in column '{self.table.names[column]}' is empty"
+            raise BudgetError(cause, self.where(row), "name the point and repetition in every row")
+        return labels
+
+
+@dataclass(frozen=True)
+class Roles:
+    values: tuple[int, ...]
+    point: int | None
+    repetition: int | None
+    warnings: tuple[str, ...]
+
+
+def find_roles(rows: Rows, selection: Selection, one_scan: bool) -> Roles:
+    """What the options leave open is told by the headers, and then by the cells."""
+    table, warnings = rows.table, []
+    values = [table.find(column) for column in selection.values]
+    point = None if selection.point is None else table.find(selection.point)
+    repetition = None if selection.repetition is None else table.find(selection.repetition)
+    named = [index for index in (*values, point, repetition) if index is not None]
+    if twice := [index for index in named if named.count(index) > 1]:
+        raise BudgetError(
+            f"the column '{table.names[twice[0]]}' is named twice",
+            fix="give it to only one of --values, --point and --repetition, once",
+        )
+    free = [index for index in range(len(table.names)) if index not in named]
+
+    def take(found: int | None) -> int | None:
+        if found is not None:
+            free.remove(found)
+        return found
+
+    if repetition is None:
+        repetition = take(_by_header(table, free, _REPETITION_HEADERS))
+    if point is None and not selection.wide:
+        point = take(_by_header(table, free, _POINT_HEADERS))
+    if point is None and not (selection.wide or one_scan) and len(free) + len(values) > 1:
+        point = take(next((index for index in free if _cycles(rows.texts(index))), None))
+        if point is not None:
+            name = table.names[point]
+            warnings.append(f"column '{name}' repeats the same names in turn: taken as --point")
+    if not values:
+        values, left_out = _find_values(rows, free, selection.wide, one_scan)
+        if left_out:
+            names = listing(f"'{table.names[index]}'" for index in left_out)
+            warnings.append(f"not taken as measured values: {names}; --values chooses the columns")
+    if point is None and repetition is None and not (selection.wide or one_scan):
+        warnings += [
+            f"column '{table.names[index]}' splits the rows into equal groups, but they are read "
+            "as one series; if it names the point or repetition, give --point or --repetition"
+            for index in free
+            if index not in values and _has_equal_runs(rows.texts(index))
+        ][:1]
+    return Roles(tuple(values), point, repetition, tuple(warnings))
+
+
+def _by_header(table: Table, free: Sequence[int], headers: Sequence[str]) -> int | None:
+    for header in headers:
+        for index in free:
+            if name_key(table.names[index]) == header:
+                return index
+    return None
+
+
+def _cycles(labels: Labels) -> bool:
+    """Whether the rows go through the same few names again and again."""
+    count, codes = len(labels.names), labels.codes
+    if count < 2 or len(codes) < max(3 * count, 12):
+        return False
+    return bool(np.mean(codes[1:] == (codes[:-1] + 1) % count) > 0.9)
+
+
+def _has_equal_runs(labels: Labels) -> bool:
+    counts = np.bincount(labels.codes)
+    return bool(len(counts) > 1 and counts.min() == counts.max() > 1)
+
+
+def _find_values(
+    rows: Rows, free: Sequence[int], wide: bool, one_scan: bool
+) -> tuple[list[int], list[int]]:
+    table = rows.table
+    coordinates = [_by_header(table, free, [axis]) for axis in "xyz"]
+    values = [index for index in coordinates if index is not None]
+    if wide or len(values) < 3:
+        columns = {index: rows.numbers_or_nan(index) for index in free}
+        values = [index for index in free if np.isfinite(columns[index]).mean() >= 0.5]
+        measured = [
+            index
+            for index in values
+            if name_key(table.names[index]) not in _CLOCK_HEADERS
+            and (one_scan or (wide and index) or not _counts_up(columns[index]))
+        ]
+        values = measured or values
+    if not values and len(free) != 1:
+        fix = "name the columns of the measured values with --values"
+        raise BudgetError("no column of numbers is left", Location(str(table.path)), fix)
+    values = values or list(free)
+    return values, [index for index in free if index not in values]
+
+
+def _counts_up(column: Floats) -> bool:
+    """Whether a column is a counter or a clock, which may start again at midnight."""
+    if len(column) < 4 or not np.isfinite(column).all():
+        return False
+    steps = np.diff(column / 2)
+    if steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0):
+        return True
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool((column == np.round(column)).all() and len(column) >= 20 and rises > 100 * falls)

@@ -1,0 +1,108 @@
+"""Whether the blocks differ by more than their noise explains."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from uncertainty_cli.repeats.blocks import variance_dof
+from uncertainty_cli.repeats.correlation import centred, effective_size, ratio
+from uncertainty_cli.repeats.scans import Floats
+
+_SERIAL_SHARE = 0.1  # of the chance of a false alarm
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The systematic effect in one value. One block alone leaves the two figures undefined."""
+
+    sigma: float | None = None  # equation 12
+    significant: bool = False  # the blocks' σ differ
+    mean_shift: bool = False  # the blocks' means differ, over all points or at one of them
+    between_blocks: float | None = None  # the σ of the block means, beyond noise
+    moved_point: int | None = None  # the clearest case, where only single points shift
+    # The correlation of one repetition with the next, if it is significant.
+    serial: float | None = None
+
+    @property
+    def applied(self) -> float:
+        """The σ for a budget: equation 12 holds only for blocks that differ significantly."""
+        return self.sigma if self.sigma and self.significant else 0.0
+
+
+def effect_sigma(smallest: float, largest: float) -> float:
+    """Equation 12."""
+    return float(np.sqrt((largest - smallest) * (largest + smallest)))
+
+
+def find_effect(blocks: Floats, level: float) -> Effect:
+    """Test one value, given as block × repetition × point.
+
+    `level` is the chance of any false alarm. The three tests share it, and so do all the pairs
+    of blocks within a test (Bonferroni).
+    """
+    count, size, points = blocks.shape
+    deviations = centred(blocks, 1)
+    serial = _serial_correlation(deviations.mean(2), level * _SERIAL_SHARE)
+    if count < 2:
+        return Effect(serial=serial)
+    pair_level = level * (1 - _SERIAL_SHARE) / 2 / (count * (count - 1) / 2)
+    variances = np.square(deviations).mean((1, 2)) * size / (size - 1)
+    dof = variance_dof(deviations)
+    # Coarse readings may stand still for a whole block, which shows no change in their scatter.
+    low, high = np.maximum([variances.min(), variances.max()], _step(blocks) ** 2 / 4)
+    significant = low < high * special.fdtri(dof, dof, pair_level / 2)
+
+    # The same points are in every block, so their places cancel in the differences.
+    series = blocks - blocks[0, 0]
+    overall, between = _shifts(series.mean(2, keepdims=True))
+    shifted = overall[0] < pair_level / min(points, 2)
+    moved_point = None
+    if points > 1 and not shifted:
+        chances, _ = _shifts(series)
+        if chances.min() < pair_level / 2 / points:
+            moved_point = int(chances.argmin())
+    return Effect(
+        sigma=effect_sigma(np.sqrt(variances.min()), np.sqrt(variances.max())),
+        significant=bool(significant),
+        mean_shift=bool(shifted) or moved_point is not None,
+        between_blocks=float(between[0]),
+        moved_point=moved_point,
+        serial=serial,
+    )
+
+
+def _step(blocks: Floats) -> float:
+    """The resolution of the readings: the least that two of one point differ by."""
+    gaps = np.diff(np.sort(blocks.reshape(-1, blocks.shape[2]), axis=0), axis=0)
+    return float(gaps[gaps > 0].min()) if gaps.any() else 0.0
+
+
+def _serial_correlation(deviations: Floats, level: float) -> float | None:
+    """From block × repetition. Independent ones give -1/n, with a variance under 1/(blocks n)."""
+    if not (squares := np.square(deviations).sum(1)).any():
+        return None
+    r = float((deviations[:, 1:] * deviations[:, :-1]).sum() / squares.sum())
+    size = deviations.shape[1]
+    weights = squares / squares.sum()
+    error = np.sqrt(np.square(weights).sum() / size)
+    return r if abs(r + 1 / size) > -special.ndtri(level / 2) * error else None
+
+
+def _shifts(series: Floats) -> tuple[Floats, Floats]:
+    """For each series: the p-value of its extreme blocks, and the σ of its means beyond noise."""
+    count = len(series)
+    dof = effective_size(series) - 1
+    means = series.mean(1)
+    noise = np.square(centred(series, 1)).mean(1) / dof  # the variance of each block's mean
+    extremes = np.stack([means.argmin(0), means.argmax(0)])
+    # Pooling steadies the estimate, but must not hide that the two blocks are the noisy ones.
+    variance = np.maximum(np.take_along_axis(noise, extremes, 0).sum(0), 2 * noise.mean(0))
+    difference = np.ptp(means, axis=0)
+    # Satterthwaite's share of the blocks that carry the noise.
+    weights = ratio(noise, noise.sum(0))
+    pooled = np.clip(ratio(np.ones(len(dof)), np.square(weights).sum(0)), 1, count)
+    chances = 2 * special.stdtr(pooled * dof, -ratio(difference, np.sqrt(variance)))
+    # A step without any noise is certain, unless it may be a single flip of the last digit.
+    chances[(variance == 0) & (difference > 0) & (series.shape[1] >= 10)] = 0
+    return chances, np.sqrt(np.maximum(means.var(0, ddof=1) - noise.mean(0), 0))

@@ -1,0 +1,106 @@
+"""The rows of a long table, sorted into repetitions and points."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertainty_cli.errors import BudgetError, Location, listing
+from uncertainty_cli.repeats.columns import Labels
+from uncertainty_cli.repeats.correlation import cross_correlations
+from uncertainty_cli.repeats.scans import Floats
+
+_FIX = "every repetition needs each point once: mend the row, or remove that repetition or point"
+
+
+def numbered(codes: NDArray[np.intp]) -> Labels:
+    return Labels([str(number + 1) for number in range(codes.max() + 1)], codes)
+
+
+def complete(points: Labels | None, repetitions: Labels | None, rows: int) -> tuple[Labels, Labels]:
+    """Supply the labels that the table lacks, from the order of its rows."""
+    if points is None:
+        repetitions = repetitions or numbered(np.arange(rows))
+        return numbered(_occurrence(repetitions.codes)), repetitions
+    if repetitions is not None:
+        return points, repetitions
+    if (np.diff(points.codes) >= 0).all():  # one point after the other
+        return points, numbered(_occurrence(points.codes))
+    return points, numbered(np.arange(rows) // len(points.names))
+
+
+def _occurrence(codes: NDArray[np.intp]) -> NDArray[np.intp]:
+    """How many earlier rows have the same code."""
+    order = np.argsort(codes, kind="stable")
+    counts = np.empty_like(codes)
+    counts[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
+    return counts
+
+
+def in_numerical_order(repetitions: Labels) -> Labels | None:
+    """Numbered repetitions in the order of their numbers, if the table has another."""
+    if not all(name.isdecimal() for name in repetitions.names):
+        return None
+    order = np.argsort([float(name) for name in repetitions.names], kind="stable")
+    if (np.diff(order) > 0).all():
+        return None
+    names = [repetitions.names[index] for index in order]
+    return Labels(names, np.argsort(order)[repetitions.codes])
+
+
+def hidden_period(series: Floats) -> int | None:
+    """The number of points, if repetition × value looks like several scans without labels."""
+    for column in series.T if len(series) >= 12 else ():
+        rho = cross_correlations(column.reshape(-1, 1, 1), len(series) // 3 + 1).ravel()
+        # The estimate falls off with the lag, even for a series that repeats exactly.
+        period = 2 + int(np.argmax(rho[2:]))
+        near, far = (np.square(column[lag:] - column[:-lag]).mean() for lag in (1, period))
+        if 100 * far < near:
+            return period
+    return None
+
+
+def refuse_uneven(repetitions: Labels, where: Callable[[int], Location]) -> None:
+    """Points without names are told by their order, so a lost row would shift the rest."""
+    counts = np.bincount(repetitions.codes)
+    usual = int(np.bincount(counts).argmax())
+    for faulty in np.flatnonzero(counts != usual)[:1]:
+        raise BudgetError(
+            f"repetition {repetitions.names[faulty]} has {counts[faulty]} "
+            f"row{'s' * int(counts[faulty] != 1)}, but most have {usual}",
+            where(int(np.argmax(repetitions.codes == faulty))),
+            "every repetition needs each point once; if a column names the points, give --point",
+        )
+
+
+def row_grid(
+    points: Labels, repetitions: Labels, where: Callable[[int], Location]
+) -> NDArray[np.intp]:
+    """The row that holds each repetition × point."""
+    count = len(points.names)
+    places = repetitions.codes * count + points.codes
+    order = np.argsort(places, kind="stable")
+    if len(places) == count * len(repetitions.names) and np.diff(places[order]).all():
+        return order.reshape(-1, count)
+
+    filled = np.bincount(np.unique(places) // count, minlength=len(repetitions.names))
+    faulty = int(np.argmax((filled != count) | (np.bincount(repetitions.codes) != count)))
+    rows = np.flatnonzero(repetitions.codes == faulty)
+    doubled = rows[_occurrence(points.codes[rows]) > 0]
+    missing = np.setdiff1d(np.arange(count), points.codes[rows])
+    uses = np.bincount(points.codes)
+    if not doubled.size and 2 * uses[missing].max() < len(repetitions.names):
+        row = int(np.argmax(points.codes == missing[0]))
+        raise BudgetError(
+            f"repetition {repetitions.names[repetitions.codes[row]]} has a point "
+            f"'{points.names[missing[0]]}' that most repetitions lack",
+            where(row),
+            _FIX,
+        )
+    faults = []
+    if missing.size:
+        faults.append("lacks point " + listing(f"'{points.names[code]}'" for code in missing))
+    if doubled.size:
+        faults.append(f"has point '{points.names[points.codes[doubled[0]]]}' twice")
+    cause = f"repetition {repetitions.names[faulty]} {' and '.join(faults)}"
+    raise BudgetError(cause, where(int(doubled[0] if doubled.size else rows[0])), _FIX)
