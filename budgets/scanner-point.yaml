@@ -40,13 +40,12 @@ inputs:
 model:
   distance: range * (1 + scale_error) + zero_error + range_noise
   vertical: zenith + vertical_index + zenith_noise
-  horizontal: azimuth + azimuth_noise
-  # The axis errors turn the direction by c / sin(zenith) + i / tan(zenith). Written
-  # as a sideways shift, which is the same to first order, they have no pole overhead.
-  sideways: range * (collimation + trunnion * cos(zenith))
+  # The horizontal direction is off by its noise + c / sin(zenith) + i / tan(zenith). Written
+  # as a sideways shift, which is the same to first order, that has no pole overhead.
+  sideways: range * (azimuth_noise * sin(zenith) + collimation + trunnion * cos(zenith))
   outwards: distance * sin(vertical)
-  x: outwards * cos(horizontal) - sideways * sin(horizontal)
-  y: outwards * sin(horizontal) + sideways * cos(horizontal)
+  x: outwards * cos(azimuth) - sideways * sin(azimuth)
+  y: outwards * sin(azimuth) + sideways * cos(azimuth)
   z: distance * cos(vertical)
 
 outputs: {x: mm, y: mm, z: mm}

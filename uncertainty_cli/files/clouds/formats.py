@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from uncertainty_cli.errors import BudgetError, Location, listing
+from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.files.clouds.cloud import COPY_AGAIN, Cloud, Layout, Writer
 from uncertainty_cli.files.clouds.e57 import E57Cloud
 from uncertainty_cli.files.clouds.las import LasCloud
@@ -62,13 +62,6 @@ def usual_suffix(path: Path) -> str:
     if suffix in WRITABLE:
         return suffix
     return ".ply" if suffix in (".e57", ".ptx", ".pts") else ".csv"
-
-
-def require_writable(path: Path) -> None:
-    if path.suffix.lower() not in WRITABLE:
-        cause = f"cannot write {path.suffix} files" if path.suffix else "the name has no ending"
-        fix = f"end it in one of {listing(WRITABLE)}; or in / for a folder"
-        raise BudgetError(cause, Location(str(path)), fix)
 
 
 def writer_for(layout: Layout, path: Path) -> Writer:

@@ -1,0 +1,1 @@
+"""A budget for every row of a point file."""

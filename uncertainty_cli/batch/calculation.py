@@ -1,0 +1,131 @@
+"""From the parameters of some rows to their figures and their status."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertainty_cli.batch.figures import Figure, by_ending, leading_interval
+from uncertainty_cli.batch.tally import Status
+from uncertainty_cli.budget.compiled import Budget
+from uncertainty_cli.budget.document import read_yaml
+from uncertainty_cli.budget.limits import Check
+from uncertainty_cli.budget.problem import Problem, bind
+from uncertainty_cli.budget.schema import given, validate
+from uncertainty_cli.budget.settings import Settings
+from uncertainty_cli.checks.rows import row_criteria, row_request, rows_passing
+from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.methods.analysis import analyse
+from uncertainty_cli.methods.request import Progress, Request, silent
+from uncertainty_cli.model.arrays import Array
+
+_MOST_ROWS = 32_768
+_NUMBERS_IN_A_CHUNK = 1_500_000
+_DRAWS_IN_A_CHUNK = 10_000_000
+_FEWEST_DRAWN_ROWS = 32  # so that making the draws costs little beside using them
+
+
+def batch_settings(budget: Budget, changes: Mapping[str, object]) -> Settings:
+    """frv with a linear random part, unless the budget or an option says otherwise."""
+    written = given(validate(read_yaml(budget.text, str(budget.path))).settings)
+    settings = Settings(methods=("frv",), random="linear").updated(written).updated(changes)
+    if settings.draws != "auto":
+        return settings
+    if _draws_every_row(budget, settings):
+        raise BudgetError(
+            "all rows of a batch share one set of draws, so their number cannot be 'auto'",
+            Location("--draws" if "draws" in changes else str(budget.path)),
+            "give --draws N; `uncertainty run` with --draws auto finds N for a typical row",
+        )
+    return replace(settings, draws=Settings.draws)
+
+
+def row_checks(budget: Budget) -> list[Check]:
+    return list(dict.fromkeys(criterion.check for criterion in row_criteria(budget)))
+
+
+def _draws_every_row(budget: Budget, settings: Settings) -> bool:
+    checks = row_checks(budget)
+    methods = {*settings.methods, *(check.method for check in checks)}
+    return (
+        not methods.isdisjoint({"mc", "nested"})
+        or ("frv" in methods and settings.random == "mc")
+        or any(check.gum_valid for check in checks)
+    )
+
+
+@dataclass(frozen=True)
+class Rows:
+    # By rows: the figures, the width of each target's leading interval, and the parameters.
+    series: Array
+    status: NDArray[np.uint8]
+    warnings: Counter[str]  # with the number of rows that each applies to
+
+
+@dataclass(frozen=True)
+class Calculation:
+    budget: Budget
+    settings: Settings
+    fixed: Mapping[str, Array]  # by --set
+    fed: tuple[str, ...]  # the parameters that the rows supply
+    figures: tuple[Figure, ...]
+
+    @property
+    def widths(self) -> range:
+        """Their places among the series."""
+        return range(len(self.figures), len(self.figures) + len(self.budget.targets))
+
+    @property
+    def chunk_rows(self) -> int:
+        """Few enough that memory stays small and progress shows."""
+        budget, draws = self.budget, self.settings.draws
+        rows = min(_MOST_ROWS, _NUMBERS_IN_A_CHUNK // (self.widths.stop + budget.variables))
+        if draws != "auto" and _draws_every_row(budget, self.settings):
+            rows = min(rows, max(_DRAWS_IN_A_CHUNK // (draws * budget.widest), _FEWEST_DRAWN_ROWS))
+        return max(rows, 1)
+
+    def problem(self, values: Array) -> Problem:
+        """`values` has shape (parameters, rows), in SI."""
+        fed = dict(zip(self.fed, values, strict=True))
+        return bind(self.budget, {**self.fixed, **fed}, values.shape[1])
+
+    def evaluate(self, values: Array, progress: Progress = silent) -> Rows:
+        """A row that lacks a parameter stays out of the calculation, and keeps its place."""
+        present = np.isfinite(values).all(axis=0)
+        if present.all():
+            return self._complete(values, progress)
+        series = np.full((self.widths.stop + len(values), values.shape[1]), np.nan)
+        status = np.full(values.shape[1], Status.NO_DATA, np.uint8)
+        if not present.any():
+            return Rows(series, status, Counter())
+        places = np.flatnonzero(present)
+        some = self._complete(values.take(places, axis=1), progress)
+        for whole, part in zip((*series, status), (*some.series, some.status), strict=True):
+            whole[places] = part
+        return Rows(series, status, some.warnings)
+
+    def _complete(self, values: Array, progress: Progress) -> Rows:
+        problem = self.problem(values)
+        request = row_request(problem, self.settings, Request(1, progress, details=False))
+        analysis = analyse(problem, self.settings, request)
+        found = by_ending(analysis)
+        series = np.empty((self.widths.stop + len(values), values.shape[1]))
+        for line, figure in zip(series, self.figures, strict=False):
+            line[:] = figure.unit.from_si(found[figure.ending][figure.target])
+        low, high = (found[ending] for ending in leading_interval(self.settings))
+        np.subtract(high, low, out=series[self.widths.start : self.widths.stop])
+        series[self.widths.stop :] = values
+        failed = analysis.failed | ~np.isfinite(series).all(axis=0)
+        status = np.zeros(len(failed), np.uint8)
+        status[~rows_passing(analysis, request)] = Status.CHECK_FAILED
+        if failed.any():
+            status[failed] = Status.UNDEFINED
+            series[: self.widths.stop, failed] = np.nan
+        concerned: dict[str, NDArray[np.bool_]] = {}
+        for finding in analysis.findings:
+            if (rows := finding.rows & ~failed).any():
+                concerned[finding.warning()] = rows | concerned.get(finding.warning(), rows)
+        counts = {warning: int(rows.sum()) for warning, rows in concerned.items()}
+        return Rows(series, status, Counter(counts))

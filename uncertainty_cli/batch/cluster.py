@@ -1,0 +1,121 @@
+"""The same jobs on a Dask cluster, whose workers read the files themselves."""
+
+import logging
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from uncertainty_cli.batch.jobs import Advance, Job, Piece, ahead
+from uncertainty_cli.batch.tally import Tally
+from uncertainty_cli.errors import BudgetError, Location, import_extra
+from uncertainty_cli.methods.threads import serial_blas
+from uncertainty_cli.version import __version__
+
+CHUNKS_IN_A_PART = 8
+CONNECT_SECONDS = 10
+PATIENCE_SECONDS = 60  # for a cluster that has no worker
+_MOST_PARTS_AHEAD = 64
+_SAME_SETUP = "the scheduler and every worker need this program, and the files at the same paths"
+
+
+def run_on_cluster(
+    jobs: Sequence[Job], address: str, advance: Advance
+) -> Generator[Tally, None, None]:
+    """The tally of each job, in order. Dask runs again whatever a lost worker had."""
+    with _connected(address) as cluster:
+        threads = cluster.threads()
+        # Parts come back here to be written, so files are split only while threads would idle.
+        split = [_parts(job) if len(jobs) < threads else () for job in jobs]
+        whole = (job for job, parts in zip(jobs, split, strict=True) if len(parts) < 2)
+        running = ahead((cluster.submit(_run_file, job) for job in whole), 4 * threads)
+        for job, parts in zip(jobs, split, strict=True):
+            if len(parts) < 2:
+                tally: Tally = cluster.result(next(running))
+                if not job.output.is_file():
+                    cause = "a worker wrote this file, but it is not here"
+                    raise BudgetError(cause, Location(str(job.output)), _SAME_SETUP)
+                advance(tally.rows)
+                yield tally
+            else:
+                futures = (cluster.submit(_run_part, job, part) for part in parts)
+                window = ahead(futures, min(2 * threads, _MOST_PARTS_AHEAD))
+                pieces = (piece for future in window for piece in cluster.result(future))
+                yield job.write(pieces, advance)
+
+
+def _parts(job: Job) -> Sequence[range]:
+    return job.cloud.parts(CHUNKS_IN_A_PART * job.calculation.chunk_rows)
+
+
+def _run_file(version: str, job: Job) -> Tally:
+    _check_worker(version, job)
+    with serial_blas():
+        return job.write((job.piece(*chunk) for chunk in job.chunks()), lambda rows: None)
+
+
+def _run_part(version: str, job: Job, part: range) -> list[Piece]:
+    _check_worker(version, job)
+    with serial_blas():
+        return [job.piece(*chunk) for chunk in job.chunks(part)]
+
+
+def _check_worker(version: str, job: Job) -> None:
+    if version != __version__:
+        cause = f"a worker has version {__version__} of this program, not {version}"
+        raise BudgetError(cause, fix="install the same version everywhere")
+    if not job.cloud.path.is_file():
+        raise BudgetError(
+            "a worker cannot see this file", Location(str(job.cloud.path)), _SAME_SETUP
+        )
+
+
+class _Cluster:
+    def __init__(self, client: Any, where: Location) -> None:
+        self._client = client
+        self._where = where
+
+    def threads(self) -> int:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not (threads := sum(self._call(self._client.nthreads).values())):
+            if time.monotonic() > deadline:
+                cause = f"the scheduler has had no worker for {PATIENCE_SECONDS} s"
+                raise BudgetError(cause, self._where, f"start one: dask worker {self._where.file}")
+            time.sleep(0.2)
+        return int(threads)
+
+    def submit(self, *task: Any) -> Any:
+        function, *arguments = task
+        return self._call(self._client.submit, function, __version__, *arguments, pure=False)
+
+    def result(self, future: Any) -> Any:
+        while True:
+            try:
+                return self._call(future.result, timeout=5)
+            except TimeoutError:
+                self.threads()
+
+    def _call(self, function: Any, *arguments: Any, **options: Any) -> Any:
+        try:
+            return function(*arguments, **options)
+        except (BudgetError, TimeoutError):
+            raise
+        except Exception as error:  # Dask has no one error for a cluster that fails
+            detail = f"{type(error).__name__}: {error}".partition("\n")[0][:300]
+            raise BudgetError(f"the cluster failed: {detail}", self._where, _SAME_SETUP) from error
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[_Cluster]:
+    distributed = import_extra("distributed", "cluster", "--scheduler")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    where = Location(address)
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        fix = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+        raise BudgetError("no Dask scheduler answers at this address", where, fix) from error
+    try:
+        yield _Cluster(client, where)
+    finally:
+        client.close()

@@ -1,0 +1,113 @@
+"""What is too slow for every row is done on a few: the extremes, and a fair sample of the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uncertainty_cli.batch.calculation import Calculation
+from uncertainty_cli.batch.tally import Row, Status, Tally
+from uncertainty_cli.budget.findings import Finding, failed_rows
+from uncertainty_cli.methods.analysis import analyse
+from uncertainty_cli.methods.monte_carlo import Experiment, monte_carlo, tolerance
+from uncertainty_cli.methods.request import Request
+from uncertainty_cli.methods.results import Analysis, Gum, MonteCarlo
+from uncertainty_cli.model.arrays import Array, Mask
+
+_MOST_ROWS, _FEWEST_ROWS = 24, 6
+_WORK = 600  # rows times the elements of the widest node
+_SAMPLING_ERRORS = 4  # by which Monte Carlo may differ without a warning
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A linear interval against that of Monte Carlo, as in JCGM 101, section 8."""
+
+    method: str  # frv, for its random part, or gum
+    rows: int
+    draws: int
+    disagreeing: int
+    # The end that misses by most: its target, its row's parameters and its distance in SI.
+    target: int
+    parameters: tuple[float, ...]
+    distance: float
+
+
+@dataclass(frozen=True)
+class SpotChecks:
+    rows: int = 0
+    comparisons: tuple[Comparison, ...] = ()
+    findings: tuple[Finding, ...] = ()  # those that the run over all rows could not make
+
+
+def spot_checks(calculation: Calculation, tally: Tally, request: Request) -> SpotChecks:
+    if not tally.usable:
+        return SpotChecks()
+    values = _spread_of_rows(calculation, tally)
+    # A fixed k belongs to another coverage probability, so it is not what is compared.
+    settings = replace(calculation.settings, k=None)
+    problem = calculation.problem(values)
+    analysis = analyse(problem, settings, request)
+    linear = {"frv": analysis.frv and analysis.frv.random, "gum": analysis.gum}
+    findings, comparisons = list(analysis.findings), []
+    for method, law in linear.items():
+        if not isinstance(law, Gum) or not (method == "gum" or problem.budget.aleatoric):
+            continue
+        if method == "gum" and analysis.mc:
+            drawn, more = analysis.mc, analysis.findings
+        else:
+            [outcome], more = monte_carlo(problem, [Experiment(method == "gum")], settings, request)
+            drawn = outcome.result
+        findings += more
+        lost = failed_rows(more, problem.rows)
+        comparisons.append(_compare(method, analysis, law, drawn, lost, values))
+    new = {x.warning(): x for x in findings if x.warning() not in tally.warnings}
+    return SpotChecks(problem.rows, tuple(comparisons), tuple(new.values()))
+
+
+def _spread_of_rows(calculation: Calculation, tally: Tally) -> Array:
+    """Shape (parameters, rows). The widest intervals come first, then the other extremes."""
+    count = min(max(_WORK // calculation.budget.widest, _FEWEST_ROWS), _MOST_ROWS)
+    widths, figures = calculation.widths, calculation.figures
+    parameters = range(widths.stop, len(tally.lowest))
+    spreads = [place for place, figure in enumerate(figures) if figure.is_spread]
+    places = (*widths[:3], *parameters, *spreads, *widths[3:], *range(len(figures)))
+    extremes = _distinct(
+        [end[place].row.parameters for place in places for end in (tally.highest, tally.lowest)]
+    )
+    others = [tuple(row) for row in tally.sample()[widths.stop :, :count].T.tolist()]
+    chosen = _distinct([*extremes[: count - count // 4], *others, *extremes])[:count]
+    return np.ascontiguousarray(np.array(chosen).T)
+
+
+def _distinct(rows: Sequence[tuple[float, ...]]) -> list[tuple[float, ...]]:
+    return list(dict.fromkeys(rows))
+
+
+def _compare(
+    method: str, analysis: Analysis, law: Gum, drawn: MonteCarlo, lost: Mask, values: Array
+) -> Comparison:
+    with np.errstate(all="ignore"):
+        u = np.where(law.u > 0, np.fmin(law.u, drawn.u), drawn.u)
+        allowed = tolerance(analysis.problem, u, analysis.settings.digits)
+        allowed = allowed + _SAMPLING_ERRORS * np.nan_to_num(np.array(drawn.errors.interval))
+        distance = np.abs(np.array(law.interval) - np.array(drawn.interval))
+        misses = (distance > allowed) | lost
+        # Outputs differ in their units, so each is measured by its largest uncertainty.
+        size = np.nan_to_num(distance / np.fmax.reduce(u, axis=1, keepdims=True))
+    worst = np.unravel_index(np.where(lost, np.inf, size * misses).argmax(), misses.shape)
+    _, target, row = map(int, worst)
+    disagreeing = int(misses.any(axis=(0, 1)).sum())
+    miss = np.nan if lost[row] else float(distance[worst])
+    parameters = tuple(values[:, row].tolist())
+    return Comparison(method, len(lost), drawn.draws, disagreeing, target, parameters, miss)
+
+
+def why_undefined(calculation: Calculation, tally: Tally) -> tuple[Row, Finding] | None:
+    """The first row in which the model is undefined, and the cause there."""
+    if not (row := tally.first.get(Status.UNDEFINED)):
+        return None
+    problem = calculation.problem(np.array(row.parameters)[:, np.newaxis])
+    findings = analyse(problem, calculation.settings, Request(details=False)).findings
+    overflow = Finding(np.ones(1, bool), "a figure is too large for 64-bit numbers")
+    return row, next((finding for finding in findings if finding.fatal), overflow)

@@ -1,0 +1,139 @@
+"""What the summary needs to know of any number of rows, in bounded memory.
+
+Counts and extremes are exact. Quantiles come from the rows with the smallest keys, where a key is
+a hash of the file's name and the row's number: a fair sample that does not depend on how the rows
+were cut into chunks, and that holds every row of a small file.
+"""
+
+import math
+import zlib
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertainty_cli.files.clouds.cloud import Floats
+
+SAMPLE_ROWS = 100_000
+_SAMPLE_NUMBERS = 4_000_000
+_LEAST_SHARE = 0.1
+
+
+class Status(IntEnum):
+    FINE = 0
+    CHECK_FAILED = 1
+    NO_DATA = 2
+    UNDEFINED = 3
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row, with the parameters that it supplied, in SI."""
+
+    file: str
+    number: int  # from 1
+    parameters: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Extreme:
+    value: float
+    row: Row
+
+
+@dataclass
+class Tally:
+    """Over a matrix of series by rows, whose last series are the parameters."""
+
+    statuses: Counter[int] = field(default_factory=Counter)
+    first: dict[int, Row] = field(default_factory=dict)  # of each status
+    warnings: Counter[str] = field(default_factory=Counter)  # with their numbers of rows
+    lowest: list[Extreme] = field(default_factory=list)
+    highest: list[Extreme] = field(default_factory=list)
+    keys: list[NDArray[np.uint64]] = field(default_factory=list)
+    samples: list[Floats] = field(default_factory=list)
+    ceiling: int = 2**64 - 1  # of the keys that can still enter the sample
+
+    @classmethod
+    def of(
+        cls, file: str, start: int, series: Floats, parameters: int, status: NDArray[np.uint8]
+    ) -> "Tally":
+        def row(index: int) -> Row:
+            values = series[len(series) - parameters :, index]
+            return Row(file, start + int(index) + 1, tuple(values.tolist()))
+
+        counts = {code: int(count) for code, count in enumerate(np.bincount(status)) if count}
+        tally = cls(Counter(counts), {code: row(int(np.argmax(status == code))) for code in counts})
+        usable = np.flatnonzero(status < Status.NO_DATA)
+        if usable.size:
+            values = series if usable.size == status.size else series.take(usable, axis=1)
+            tally.lowest, tally.highest = (
+                [Extreme(float(series[n, index]), row(index)) for n, index in enumerate(usable[at])]
+                for at in (values.argmin(axis=1), values.argmax(axis=1))
+            )
+            tally.keys, tally.samples = [_keys(file, start + usable)], [values]
+        return tally
+
+    @property
+    def rows(self) -> int:
+        return self.statuses.total()
+
+    @property
+    def usable(self) -> int:
+        return self.statuses[Status.FINE] + self.statuses[Status.CHECK_FAILED]
+
+    def add(self, later: "Tally") -> None:
+        """Take in rows that follow. Of equal extremes the first stays."""
+        self.statuses += later.statuses
+        self.warnings += later.warnings
+        self.ceiling = min(self.ceiling, later.ceiling)
+        self.first = later.first | self.first
+        if self.lowest and later.lowest:
+            lows = zip(self.lowest, later.lowest, strict=True)
+            highs = zip(self.highest, later.highest, strict=True)
+            self.lowest = [new if new.value < old.value else old for old, new in lows]
+            self.highest = [new if new.value > old.value else old for old, new in highs]
+        elif later.lowest:
+            self.lowest, self.highest = later.lowest, later.highest
+        for keys, values in zip(later.keys, later.samples, strict=True):
+            entering = np.flatnonzero(keys <= self.ceiling)
+            self.keys.append(keys[entering])
+            self.samples.append(values.take(entering, axis=1))
+        if sum(map(len, self.keys)) > 1.5 * self._capacity():
+            self.thin()
+
+    def thin(self, share: float = 1.0) -> None:
+        """Cut the sample to its size, as one array in the order of its keys.
+
+        A tally of only a `share` of all rows keeps twice what it is likely to contribute.
+        """
+        if not self.keys:
+            return
+        keys = np.concatenate(self.keys)
+        size = math.ceil(self._capacity() * min(max(2 * share, _LEAST_SHARE), 1))
+        kept = np.argsort(keys)[: np.count_nonzero(keys <= self.ceiling)]
+        if len(kept) > size:
+            kept = kept[:size]
+            self.ceiling = int(keys[kept[-1]])
+        sample = np.empty((len(self.lowest), len(kept)))
+        for index, series in enumerate(sample):
+            np.concatenate([piece[index] for piece in self.samples]).take(kept, out=series)
+        self.keys, self.samples = [keys[kept]], [sample]
+
+    def sample(self) -> Floats:
+        """Shape (series, rows), in random order. Call `thin` first."""
+        return self.samples[0] if self.samples else np.empty((0, 0))
+
+    def _capacity(self) -> int:
+        return min(SAMPLE_ROWS, _SAMPLE_NUMBERS // max(len(self.lowest), 1))
+
+
+def _keys(file: str, rows: NDArray[np.intp]) -> NDArray[np.uint64]:
+    """The mixing function of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    salt = zlib.crc32(file.encode(errors="replace")) << 32
+    keys = (rows.astype(np.uint64) + np.uint64(salt)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        keys = (keys ^ (keys >> np.uint64(shift))) * np.uint64(factor)
+    return keys
