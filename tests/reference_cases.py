@@ -25,7 +25,9 @@ class Figure(NamedTuple):
 
 
 def _symmetric(key, reference, published="", within=None, of=""):
-    low, high = published.split() if " " in published else (published and f"-{published}", published)
+    low, high = (
+        published.split() if " " in published else (published and f"-{published}", published)
+    )
     return [
         Figure(f"{key}.0", f"-{reference}", low, within, of),
         Figure(f"{key}.1", reference, high, within, of),
@@ -183,7 +185,9 @@ def agrees(name, figure):
 
 
 def _label(name, figure):
-    label = figure.key.replace("_second_order", ", second order").replace("gum_valid", "validates gum")
+    label = figure.key.replace("_second_order", ", second order").replace(
+        "gum_valid", "validates gum"
+    )
     for number, alpha in enumerate(evaluated(name)["settings"]["alphas"]):
         label = label.replace(f".cuts.{number}", f", α = {alpha:g},")
     label = label.removesuffix(".0").removesuffix(".1").replace(".", " ").replace("_", " ")
@@ -201,7 +205,9 @@ def table(name):
             cell += [entry] * bool(entry)
     data, path = evaluated(name), path_of(name).relative_to(HERE.parent).as_posix()
     unit = data["results"][0]["unit"]
-    rows = (f"| {key} | {' | '.join(', '.join(x) for x in cells)} |" for key, cells in lines.items())
+    rows = (
+        f"| {key} | {' | '.join(', '.join(x) for x in cells)} |" for key, cells in lines.items()
+    )
     head = f"| {'figure' if unit == '1' else unit} | published | reference | computed |"
     title = f"### [{data['budget']['title']}](../{path})"
     return "\n".join([title, "", head, "|:--|--:|--:|--:|", *rows])

@@ -29,7 +29,9 @@ def run_example(command, line, shown):
     if saved:
         Path(saved).write_bytes(outcome.stdout_bytes)
     rest = squeezed(outcome.output)
-    for piece in filter(None, (squeezed(x) for row in shown.splitlines() for x in row.split("..."))):
+    for piece in filter(
+        None, (squeezed(x) for row in shown.splitlines() for x in row.split("..."))
+    ):
         assert piece in rest, f"{line}\nlacks: {piece}\n{outcome.output}"
         rest = rest[rest.index(piece) + len(piece) :]
 

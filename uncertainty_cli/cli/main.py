@@ -6,6 +6,7 @@ import os
 import sys
 
 import click
+from click.exceptions import Exit
 
 from uncertainty_cli.errors import BudgetError, printable
 from uncertainty_cli.version import __version__
@@ -50,9 +51,9 @@ class _Commands(click.Group):
             message = "there is not enough memory; use fewer draws, outputs or workers"
         except KeyboardInterrupt:
             click.echo("interrupted", err=True)
-            ctx.exit(130)
+            raise Exit(130) from None
         click.echo(f"error: {message}", err=True)
-        ctx.exit(2)
+        raise Exit(2)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

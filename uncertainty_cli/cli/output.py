@@ -15,6 +15,8 @@ from uncertainty_cli.files.atomic import write_text
 from uncertainty_cli.report.document import Block
 
 if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
     from uncertainty_cli.methods.request import Progress
 
 _FILE_WIDTH = 80
@@ -60,16 +62,17 @@ def progress_bar() -> Iterator["Progress"]:
     """A callback that draws a bar on a terminal, once the work has proved to be long."""
     started = time.monotonic()
     with ExitStack() as stack:
-        bars = []
+        bars: list[Bar] = []
 
         def report(stage: str, done: float) -> None:
             if time.monotonic() - started < _PATIENCE or not sys.stderr.isatty():
                 return
             if not bars:
+                from rich import progress
                 from rich.console import Console
-                from rich.progress import Progress as Bar
 
-                bars.append(stack.enter_context(Bar(console=Console(stderr=True), transient=True)))
+                bar = progress.Progress(console=Console(stderr=True), transient=True)
+                bars.append(stack.enter_context(bar))
                 bars[0].add_task(stage, total=1)
             task = bars[0].tasks[0]
             if task.description != stage:

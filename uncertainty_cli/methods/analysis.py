@@ -16,8 +16,9 @@ from uncertainty_cli.methods.nested import nested
 from uncertainty_cli.methods.range_search import range_search
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Analysis, Cut, Gum, MonteCarlo, Probability, Validation
-from uncertainty_cli.methods.scalars import target_findings
+from uncertainty_cli.methods.scalars import blank, target_findings
 from uncertainty_cli.methods.threads import serial_blas
+from uncertainty_cli.model.arrays import Array
 
 
 def chosen_methods(budget: Budget, settings: Settings) -> tuple[str, ...]:
@@ -37,6 +38,7 @@ class _Steps:
         self._problem, self._settings, self._request = problem, settings, request
         self._methods = set(settings.methods)
         self._findings = list(problem.findings)
+        self._noise = blank(problem, 0)
         self._answers: dict[int, Probability] = {}
 
     def _asked(self, method: str) -> list[int]:
@@ -58,16 +60,24 @@ class _Steps:
         mc = outcomes[True].result if True in outcomes else None
         analysis = Analysis(problem, settings, self._findings, None, mc, None, cuts)
         if gum:
-            validation = mc and _validation(problem, gum, mc, settings)
-            shown = gum if "gum" in methods else None
-            analysis = replace(analysis, gum=shown, validation=validation, first_order_u=gum.u)
+            analysis = replace(
+                analysis,
+                gum=gum if "gum" in methods else None,
+                validation=_validation(problem, gum, mc, self._noise, settings) if mc else None,
+                first_order_u=gum.u,
+                noise=self._noise,
+            )
         if cuts and "frv" in methods:
             random = self._linear(cuts) if settings.random == "linear" else outcomes[False].result
             analysis = replace(analysis, frv=(result := frv.combine(problem, random, cuts)))
             if self._request.details:
-                self._findings += frv.bias_findings(self._remaining(), result, settings.digits)
+                self._findings += frv.bias_findings(
+                    self._remaining(), result, self._noise, settings
+                )
             if self._request.details and "nested" not in methods:
-                self._findings += frv.spread_findings(self._remaining(), settings, self._request)
+                self._findings += frv.spread_findings(
+                    self._remaining(), self._noise, settings, self._request
+                )
         if cuts and "nested" in methods:
             draws = outcomes[False].result.draws
             found, least, findings = nested(self._remaining(), cuts, draws, settings, self._request)
@@ -82,7 +92,7 @@ class _Steps:
         """Even where it is not reported, it tells whether float64 resolves the draws."""
         problem, parts, request = self._remaining(), self._problem.budget.parts, self._request
         law = Propagation(problem, parts, request)
-        gum = law.result(self._settings)
+        gum, self._noise = law.result(self._settings), law.noise
         if self._methods != {"gum"}:
             cause = (
                 "the uncertainty of {} is too small beside its terms for 64-bit numbers to resolve"
@@ -138,7 +148,9 @@ class _Steps:
         return {x.epistemic: outcome for x, outcome in zip(experiments, outcomes, strict=True)}
 
 
-def _validation(problem: Problem, gum: Gum, mc: MonteCarlo, settings: Settings) -> Validation:
+def _validation(
+    problem: Problem, gum: Gum, mc: MonteCarlo, noise: Array, settings: Settings
+) -> Validation:
     # A fixed k belongs to another coverage probability, so it is not what is judged.
     expanded = interval_factor(settings.coverage, gum.dof) * gum.u
     low, high = (
@@ -146,4 +158,5 @@ def _validation(problem: Problem, gum: Gum, mc: MonteCarlo, settings: Settings) 
     )
     u = np.where(gum.u > 0, np.fmin(gum.u, mc.u), mc.u)
     error = np.where(low > high, *mc.errors.interval)
-    return Validation(np.maximum(low, high), tolerance(problem, u, settings.digits), error)
+    allowed = np.fmax(tolerance(problem, u, settings.digits), np.where(mc.u < noise, 4 * noise, 0))
+    return Validation(np.maximum(low, high), allowed, error)

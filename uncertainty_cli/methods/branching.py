@@ -143,7 +143,7 @@ class Search:
         )
         along = np.arange(len(low))[:, np.newaxis] == smear.argmax(axis=0)
         along &= ~shrinks
-        alive = ~beaten.any(axis=0)
+        alive: Mask = ~np.any(beaten, axis=0)
         final = ~divisible.any(axis=0) & ~shrinks
         self._close(_Boxes(tasks, low, high, bound), alive & final)
         lower = _Boxes(tasks, low, np.where(along, middle, high), bound)

@@ -8,10 +8,11 @@ from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.findings import Finding
 from uncertainty_cli.budget.inputs import Part
 from uncertainty_cli.budget.problem import Problem
-from uncertainty_cli.methods.gum import expectations, summed
+from uncertainty_cli.methods.gum import expectations
 from uncertainty_cli.methods.scalars import Chunk, Family, blank, families, target_findings
 from uncertainty_cli.methods.sources import sources
 from uncertainty_cli.methods.threads import CACHED_NUMBERS, slices
+from uncertainty_cli.methods.variance import summed
 from uncertainty_cli.model.arrays import Array, times
 from uncertainty_cli.model.derivatives import dot, gradient
 from uncertainty_cli.model.evaluate import Program
@@ -92,7 +93,8 @@ def _terms(plan: _Plan, chunk: Chunk, variables: int) -> Array:
 
 def _steps(problem: Problem, parts: tuple[Part, ...], independent: Array) -> dict[int, Array]:
     """Deviations of these parts, from standardised ones of all the sources' elements."""
-    steps, start = {}, 0
+    steps: dict[int, Array] = {}
+    start = 0
     for source in problem.budget.derived(sources):
         steps |= source.correlated(independent[start : start + source.size])
         start += source.size

@@ -51,13 +51,13 @@ def check_domain(problem: Problem, alpha: float, work_limit: int) -> tuple[list[
             doubt[rows] = ~_is_clear(need, as_interval(bounds[need.subject.index])).all(axis=(0, 2))
     findings, usable = [], problem.usable.copy()
     unproved = np.zeros(problem.rows, dtype=bool)
-    for number in np.flatnonzero(doubts.any(axis=1)):
+    for number in np.flatnonzero(doubts.any(axis=1)).tolist():
         operation, need = plan.guards[number]
         broken, open_rows = np.zeros((2, problem.rows), dtype=bool)
         doubtful = np.flatnonzero(doubts[number] & usable)
         for span in slices(len(doubtful), CACHED_NUMBERS // budget.variables):
-            rows = doubtful[span]
-            broken[rows], open_rows[rows] = _settle(problem.take(rows), number, alpha, work_limit)
+            some = problem.take(among := doubtful[span])
+            broken[among], open_rows[among] = _settle(some, number, alpha, work_limit)
         what, where = name_operation(budget, operation)
         if broken.any():
             cause = (

@@ -49,10 +49,10 @@ def pinned(problem: Problem, rows: Indices, points: Mapping[int, Array]) -> Prob
     return replace(some, shapes=some.shapes | fixed)
 
 
-def bias_findings(problem: Problem, frv: Frv, digits: int) -> list[Finding]:
+def bias_findings(problem: Problem, frv: Frv, noise: Array, settings: Settings) -> list[Finding]:
     error = frv.random.errors.mean if isinstance(frv.random, MonteCarlo) else 0.0
     size = np.abs(frv.bias)
-    shows = (size >= tolerance(problem, frv.u, digits)) & (size > 4 * error) & (frv.u > 0)
+    shows = (size >= tolerance(problem, frv.u, settings.digits)) & (size > 4 * error + noise)
     cause = (
         "the random part of {} has a bias that shows in the printed digits: its mean is not the "
         "nominal value, since the model is not linear or a pdf is skewed"
@@ -60,7 +60,9 @@ def bias_findings(problem: Problem, frv: Frv, digits: int) -> list[Finding]:
     return target_findings(problem, shows, cause, "the intervals include it")
 
 
-def spread_findings(problem: Problem, settings: Settings, request: Request) -> list[Finding]:
+def spread_findings(
+    problem: Problem, noise: Array, settings: Settings, request: Request
+) -> list[Finding]:
     """A cheap probe: the same few draws at the nominal values, and at points across the box."""
     parts = problem.budget.epistemic
     if not parts or not problem.budget.aleatoric:
@@ -92,4 +94,4 @@ def spread_findings(problem: Problem, settings: Settings, request: Request) -> l
         f"the spread of {{}} changes by more than {100 * SPREAD_CHANGE:g} % within the bounds of "
         "the epistemic inputs, which frv does not allow for"
     )
-    return target_findings(problem, changes > 0, cause, "use --method nested")
+    return target_findings(problem, changes > noise, cause, "use --method nested")

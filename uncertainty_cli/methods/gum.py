@@ -1,7 +1,6 @@
 """The law of propagation of uncertainty (GUM 5.1, 5.2 and G.4), from exact derivatives."""
 
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -13,13 +12,13 @@ from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Contribution, Gum
 from uncertainty_cli.methods.scalars import Chunk, Family, Place, blank, families, target_findings
-from uncertainty_cli.methods.sources import Source, sources
+from uncertainty_cli.methods.sources import sources
 from uncertainty_cli.methods.threads import in_order
-from uncertainty_cli.model.arrays import EPSILON, Array, Mask, spread, times
+from uncertainty_cli.methods.variance import Variance, summed
+from uncertainty_cli.model.arrays import Array, spread, times
 from uncertainty_cli.model.derivatives import RoundingError, adjoints
 from uncertainty_cli.model.evaluate import Program
 from uncertainty_cli.model.intervals import Interval
-from uncertainty_cli.shapes.base import share
 from uncertainty_cli.shapes.densities import coverage_factor
 
 MAX_CORRELATED_TARGETS = 500
@@ -50,10 +49,6 @@ def expectations(problem: Problem, parts: tuple[Part, ...]) -> dict[int, Array]:
     return problem.nominal() | {part.leaf: problem.shapes[part.leaf].mean for part in parts}
 
 
-def summed(terms: Array) -> Array:
-    return terms if len(terms) == 1 else terms.sum(axis=0, keepdims=True)
-
-
 def interval_factor(coverage: float, dof: Array) -> Array:
     """k for the degrees of freedom, truncated (GUM G.4.1, note 1)."""
     return coverage_factor(coverage, truncated(dof))
@@ -73,7 +68,8 @@ class Propagation:
         self.mean, self.u = blank(problem), blank(problem)
         self._dof = blank(problem, np.inf) if problem.dofs else np.full((1, 1), np.inf)
         self.noise = blank(problem, 0)  # a bound on the rounding error of the mean; a detail
-        self._doubtful: dict[Source, Mask] = {}
+        groups = (source for source in self._sources if source.group and problem.dofs)
+        self._doubtful = {source: np.zeros(self.u.shape, dtype=bool) for source in groups}
         listed = self._details and len(parts) * problem.value.size <= _MAX_KEPT_NUMBERS
         keys = [*(part.leaf for part in parts), *([None] if budget.groups else [])]
         self._lines = {key: np.zeros((3, *problem.value.shape)) for key in keys if listed}
@@ -103,102 +99,44 @@ class Propagation:
             self.mean[place] = values[plan.roots[number]].ravel()
             slopes = {leaf: values[node] for leaf, node in plan.slopes[number].items()}
             terms = {leaf: times(slope, spreads[leaf]) for leaf, slope in slopes.items()}
-            self._combine(problem, place, slopes, terms)
+            variance = Variance(self._sources, terms)
+            self.u[place] = (np.sqrt(variance.total) * variance.scale).ravel()
+            if problem.dofs:
+                self._dof[place] = variance.dof(problem.dofs).ravel()
+                for source, doubt in variance.doubts(problem.dofs):
+                    self._doubtful[source][place] = doubt.ravel()
             if self._details:
                 self.noise[place] = plan.errors[number].bound(values).ravel()
+                self._list(place, slopes, variance)
+                self._keep_direction(place, variance)
 
-    def _combine(
-        self, problem: Problem, place: Place, slopes: dict[int, Array], terms: dict[int, Array]
-    ) -> None:
-        scale = _safe_scale(list(terms.values()))
-        if scale is not None:
-            terms = {leaf: term / scale for leaf, term in terms.items()}
-        active = [x for x in self._sources if any(part.leaf in terms for part in x.parts)]
-        vectors = {source: source.uncorrelated(terms) for source in active}
-        variances = {source: _variance(source, vectors[source], terms) for source in active}
-        total = sum(variances.values(), np.zeros((1, 1, 1)))
-        u = np.sqrt(total) if scale is None else np.sqrt(total) * scale
-        self.u[place] = u.ravel()
-        if problem.dofs:
-            inverse = sum(self._inverse_dof(problem, place, x, terms, variances[x]) for x in active)
-            self._dof[place] = np.where(inverse == 0, np.inf, total**2 / inverse).ravel()
-        if self._lines:
-            self._list(
-                place, slopes, terms, total, share(u, np.sqrt(total)) if scale is None else scale
-            )
-        if self._directions is not None:
-            start = 0
-            for source in self._sources:
-                if source in vectors:
-                    unit = (vectors[source] / np.where(total > 0, np.sqrt(total), np.nan))[:, :, 0]
-                    self._directions[start : start + source.size][:, *place] = unit
-                start += source.size
-
-    def _inverse_dof(
-        self,
-        problem: Problem,
-        place: Place,
-        source: Source,
-        terms: dict[int, Array],
-        variance: Array,
-    ) -> Array | float:
-        """This source's term in the denominator of Welch-Satterthwaite (GUM G.2b)."""
-        parts = [part for part in source.parts if part.leaf in terms]
-        squares = [spread(terms[part.leaf], part.size) ** 2 for part in parts]
-        stated = [
-            (x, problem.dofs[p.leaf])
-            for p, x in zip(parts, squares, strict=True)
-            if p.leaf in problem.dofs
-        ]
-        if not stated:
-            return 0.0
-        if source.group and source.group.shares_readings:
-            # Simultaneous readings are one sample, however many quantities they hold (GUM H.2).
-            by_element = (source.uncorrelated(terms) ** 2).reshape(
-                len(source.parts), -1, *variance.shape[1:]
-            )
-            return summed(by_element.sum(axis=0) ** 2) / stated[0][1]
-        apart = sum((summed(square**2 / dof) for square, dof in stated), np.zeros((1, 1, 1)))
-        if not source.group:
-            return apart
-        # No formula holds here. The group gets the dof that it would have without correlation.
-        moving = sum(summed((square > 0) * 1.0) for square in squares)
-        doubtful = self._doubtful.setdefault(source, np.zeros(self.u.shape, dtype=bool))
-        doubtful[place] = ((apart > 0) & (moving > 1)).ravel()
-        return apart * share(variance, sum(map(summed, squares), np.zeros((1, 1, 1)))) ** 2
-
-    def _list(
-        self,
-        place: Place,
-        slopes: dict[int, Array],
-        terms: dict[int, Array],
-        total: Array,
-        scale: Array,
-    ) -> None:
+    def _list(self, place: Place, slopes: dict[int, Array], variance: Variance) -> None:
         """Fill in the lines of the budget table."""
-        alone = np.zeros((1, 1, 1))
-        for part in self._parts:
-            if part.leaf in terms:
-                slope = spread(slopes[part.leaf], part.size)
-                square = summed(spread(terms[part.leaf], part.size) ** 2)
-                alone = alone + square
-                sensitivity = slope if part.size == 1 else np.hypot.reduce(slope, keepdims=True)
-                figures = (
-                    sensitivity,
-                    np.sqrt(square) * scale,
-                    square / np.where(total, total, np.nan),
-                )
-                for line, figure in zip(self._lines[part.leaf], figures, strict=True):
-                    line[place] = figure.ravel()
-        if None in self._lines:
-            rest = np.where(np.abs(total - alone) > 1e-13 * alone, total - alone, 0.0)
-            figures = (
-                rest * np.nan,
-                np.sqrt(np.abs(rest)) * scale,
-                rest / np.where(total, total, np.nan),
-            )
-            for line, figure in zip(self._lines[None], figures, strict=True):
+
+        def enter(key: int | None, sensitivity: Array, square: Array) -> None:
+            u = np.sqrt(np.abs(square)) * variance.scale
+            share = square / np.where(variance.total, variance.total, np.nan)
+            for line, figure in zip(self._lines[key], (sensitivity, u, share), strict=True):
                 line[place] = figure.ravel()
+
+        for part in self._parts if self._lines else ():
+            if part.leaf in slopes:
+                slope = spread(slopes[part.leaf], part.size)
+                sensitivity = slope if part.size == 1 else np.hypot.reduce(slope, keepdims=True)
+                enter(part.leaf, sensitivity, summed(variance.squares(part)))
+        if None in self._lines:
+            enter(None, np.full(1, np.nan), variance.from_correlation())
+
+    def _keep_direction(self, place: Place, variance: Variance) -> None:
+        """The dot product of two outputs' directions is their correlation."""
+        if self._directions is None:
+            return
+        length, start = np.where(variance.total > 0, np.sqrt(variance.total), np.nan), 0
+        for source in self._sources:
+            if source in variance.vectors:
+                direction = (variance.vectors[source] / length)[:, :, 0]
+                self._directions[start : start + source.size][:, *place] = direction
+            start += source.size
 
     def result(self, settings: Settings) -> Gum:
         shape = self.u.shape
@@ -233,7 +171,9 @@ class Propagation:
                     f"Welch-Satterthwaite does not hold for {source.group.names}, which are "
                     "correlated and share no readings, so the degrees of freedom are a rough guide"
                 )
-                findings.append(Finding(doubtful.any(axis=0), cause, source.group.where))
+                findings.append(
+                    Finding(doubtful.any(axis=0) & self._problem.usable, cause, source.group.where)
+                )
         return findings
 
 
@@ -245,20 +185,3 @@ def correlation_matrix(covariance: Array) -> Array:
     return np.where(
         np.eye(matrix.shape[1], dtype=bool), 1.0, (matrix + matrix.transpose(0, 2, 1)) / 2
     )
-
-
-def _safe_scale(terms: list[Array]) -> Array | None:
-    """A power of two to divide the terms by, where their fourth powers would leave float64."""
-    largest = reduce(np.maximum, (np.abs(x).max(axis=0, keepdims=True) for x in terms), np.zeros(1))
-    if not (((largest < 1e-60) & (largest > 0)) | (largest > 1e60)).any():
-        return None
-    return np.asarray(np.ldexp(1.0, np.frexp(largest)[1] - 1))
-
-
-def _variance(source: Source, vector: Array, terms: dict[int, Array]) -> Array:
-    variance = summed(vector * vector)
-    if source.group is None:
-        return variance
-    # Fully correlated terms that cancel leave rounding noise.
-    alone = sum(summed(spread(terms[p.leaf], p.size) ** 2) for p in source.parts if p.leaf in terms)
-    return np.where(variance < alone * (8 * EPSILON) ** 2 * source.size, 0.0, variance)

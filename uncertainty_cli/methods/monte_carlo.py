@@ -77,7 +77,8 @@ def _shortfall(problem: Problem, result: MonteCarlo, digits: int) -> Array:
     errors = result.errors
     largest = np.max([errors.mean, errors.u, *errors.interval], axis=0)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(2 * largest / tolerance(problem, result.u, digits), posinf=0)
+        ratio: Array = 2 * largest / tolerance(problem, result.u, digits)
+    return np.nan_to_num(ratio, posinf=0)
 
 
 def tolerance(problem: Problem, u: Array, digits: int) -> Array:
@@ -92,8 +93,9 @@ def _doubts(problem: Problem, draws: int, coverage: float) -> list[Finding]:
     for part in (part for source in problem.budget.derived(sources) for part in source.parts):
         if isinstance(shape := problem.shapes[part.leaf], StudentT):
             cause = (
-                f"'{part.input}' has a t pdf with 2 degrees of freedom or fewer, so the Monte Carlo "
-                "standard deviation does not exist and changes from seed to seed; the interval stands"
+                f"'{part.input}' has a t pdf with 2 degrees of freedom or fewer, so the "
+                "Monte Carlo standard deviation does not exist and changes from seed to seed; "
+                "the interval stands"
             )
             findings += found(np.isinf(shape.sigma), problem.rows, cause, part.where)
     if draws * (1 - coverage) < 20 - 1e-9:

@@ -129,7 +129,7 @@ def nested(
         for family in families(problem.budget)
         for number, output in enumerate(family.outputs)
         for element in range(output.size)
-        for row in np.flatnonzero(problem.usable)
+        for row in np.flatnonzero(problem.usable).tolist()
     ]
     findings = []
     for done, (family, number, element, row) in enumerate(jobs):

@@ -77,7 +77,7 @@ class Tasks:
         return self._signed(tasks, points, value)
 
     def _signed(self, tasks: Indices, points: Array, value: Array) -> Array:
-        signed = np.broadcast_to(value[0], points.shape[1:]) * self.signs[tasks, np.newaxis]
+        signed: Array = np.broadcast_to(value[0], points.shape[1:]) * self.signs[tasks, np.newaxis]
         if (lost := np.isnan(signed)).any():
             # Rounding can carry a point on the edge of a domain just beyond it.
             task, sample = np.nonzero(lost)

@@ -118,7 +118,7 @@ class _Ranges:
                     self._apportion(objective, chunk, place)
 
     def _corners(self, programs: Plan, chunk: Chunk) -> None:
-        """A slope that keeps its sign over the widest cut puts both extremes at ends of every cut."""
+        """A slope that keeps its sign over the widest cut puts the extremes at every cut's ends."""
         leaves = chunk.problem.nominal() | chunk.selection
         boxes = [alpha_cuts(chunk.problem, alpha) for alpha in self._settings.alphas]
         bounds = programs.slopes.enclosures({**leaves, **boxes[0]})

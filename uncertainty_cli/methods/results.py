@@ -150,7 +150,9 @@ class Analysis:
     frv: Frv | None = None
     nested: Nested | None = None
     conformance: tuple[Probability, ...] = ()
-    first_order_u: Array | None = None  # a detail, whether or not gum is among the methods
+    # Details, whether or not gum is among the methods.
+    first_order_u: Array | None = None
+    noise: Array | None = None  # a bound on the model's rounding error
 
     @property
     def failed(self) -> Mask:

@@ -70,7 +70,7 @@ def families(budget: Budget) -> Iterator[Family]:
 
 
 def blank(problem: Problem, value: float = np.nan) -> Array:
-    return np.full(problem.value.shape, value)
+    return np.full(problem.value.shape, value, dtype=np.float64)
 
 
 def target_findings(
@@ -82,4 +82,4 @@ def target_findings(
         return []
     targets = [problem.budget.targets[target] for target in np.flatnonzero(mask.any(axis=1))]
     cause = cause.replace("{}", listing((f"'{target.name}'" for target in targets), 4))
-    return [Finding(mask.any(axis=0), cause, targets[0].output.where, fix, fatal)]
+    return [Finding(np.asarray(mask.any(axis=0)), cause, targets[0].output.where, fix, fatal)]

@@ -117,7 +117,8 @@ class Simulation:
         problem, plan, count = self._problem, self._plan, span.stop - span.start
         budget, targets = problem.budget, self._targets
         sizes = [budget.graph.nodes[watch.operation].size for watch in plan.watches]
-        notes = _Notes(*([np.empty((size, problem.rows)) for size in sizes] for _ in range(2)))
+        lows, highs = ([np.empty((size, problem.rows)) for size in sizes] for _ in range(2))
+        notes = _Notes(lows, highs)
         if self._correlated and self._runs[run]:
             notes.products = np.empty((problem.rows, *[len(budget.targets) + 1] * 2))
         for rows in slices(problem.rows, CACHED_NUMBERS // (budget.widest * count)):

@@ -31,7 +31,7 @@ class Source:
         shape = np.broadcast_shapes(*(column.shape[1:] for column in columns))
         stacked = np.concatenate([np.broadcast_to(x, (len(x), *shape)) for x in columns])
         mixed = self.factor.T @ stacked.reshape(len(self.factor), -1)
-        return mixed.reshape(stacked.shape)
+        return np.asarray(mixed.reshape(stacked.shape))
 
     def correlated(self, independent: Array) -> dict[int, Array]:
         """F times an array of `size` elements, split among the parts' leaves."""

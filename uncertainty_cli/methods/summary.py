@@ -1,4 +1,4 @@
-"""From the draws of outputs to their figures, and the sampling error of each (JCGM 101, 7.6-7.7)."""
+"""From draws of outputs to their figures, each with its sampling error (JCGM 101, 7.6-7.7)."""
 
 import math
 

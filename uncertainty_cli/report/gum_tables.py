@@ -91,19 +91,21 @@ def _share_text(share: float) -> str:
 
 
 def certificate_line(analysis: Analysis, gum: Gum, scale: Scale) -> str:
-    at, settings, rounder = scale.at, analysis.settings, scale.rounder
+    """Here the expanded uncertainty sets the decimal place, as GUM 7.2.6 asks."""
+    at, settings, unit = scale.at, analysis.settings, scale.unit
     name = analysis.problem.budget.targets[at[0]].name
-    mean, expanded = scale.unit.from_si(gum.mean[at]), gum.k[at] * gum.u[at] / scale.unit.factor
+    mean, expanded = unit.from_si(gum.mean[at]), gum.k[at] * gum.u[at] / unit.factor
     if not math.isfinite(mean + expanded):
         return f"The law of propagation has no answer for {name}."
+    rounder = Rounder.by(expanded, settings.digits) if expanded else scale.rounder
     result = f"{rounder.number(mean)} ± {rounder.number(expanded)}"
-    result = result if scale.unit.text == "1" else with_unit(f"({result})", scale.unit.text)
-    basis = f"k = {settings.k:g}" if settings.k else f"k = {gum.k[at]:.2f}"
-    if not settings.k:
-        dof = dof_text(gum.dof[at])
-        basis += f", for a coverage probability of {percent(settings.coverage)}"
-        basis += "" if dof == "∞" else f" at {dof} effective degree{'s' * (dof != '1')} of freedom"
-    return f"{name} = {result}, the expanded uncertainty being k u with u = {scale.spread(gum.u)} and {basis}."
+    result = result if unit.text == "1" else with_unit(f"({result})", unit.text)
+    if settings.k:
+        return f"{name} = {result} with k = {settings.k:g}"
+    dof = dof_text(gum.dof[at])
+    freedom = "" if dof == "∞" else f" at {dof} degree{'s' * (dof != '1')} of freedom"
+    coverage = f"for {percent(settings.coverage)} coverage{freedom}"
+    return f"{name} = {result} with k = {gum.k[at]:.2f}, {coverage}"
 
 
 def second_order_matters(gum: Gum, scale: Scale) -> bool:
@@ -116,7 +118,7 @@ def second_order_matters(gum: Gum, scale: Scale) -> bool:
 
 def validation_word(validation: Validation, at: tuple[int, int]) -> str:
     word = "yes" if validation.valid[at] else "no"
-    return f"{word}, marginally" if _is_marginal(validation, at) else word
+    return f"{word} (marginal)" if _is_marginal(validation, at) else word
 
 
 def _is_marginal(validation: Validation, at: tuple[int, int]) -> bool:
@@ -129,9 +131,8 @@ def validation_sentence(validation: Validation, scale: Scale) -> str:
         return "Monte Carlo does not validate the law of propagation (JCGM 101, section 8)."
     distance = significant(validation.distance[at] / unit.factor, 2, unit.text)
     tolerance = significant(validation.tolerance[at] / unit.factor, 1, unit.text)
-    facts = f"their intervals differ by {distance}, and JCGM 101 section 8 allows {tolerance}"
-    verdict = "validates" if validation.valid[at] else "does not validate"
+    facts = f"the intervals differ by {distance}, and JCGM 101 section 8 allows {tolerance}"
     if _is_marginal(validation, at):
-        verdict = "only just validates" if validation.valid[at] else "just fails to validate"
-        facts += ", which is too close to call without more draws"
+        return f"The validation by Monte Carlo is too close to call without more draws: {facts}."
+    verdict = "validates" if validation.valid[at] else "does not validate"
     return f"Monte Carlo {verdict} the law of propagation: {facts}."

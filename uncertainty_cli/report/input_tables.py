@@ -20,6 +20,7 @@ COMPONENTS = {"aleatoric": "random", "epistemic": "systematic"}
 _SYMBOLS = {"sigma": "σ = ", "half_width": "±", "expanded": "U = ", "dof": "ν = ", "k": "k = "}
 _BY_CASE = "by case"
 _SPREAD_DIGITS = 4
+_ONE_LINE = 24  # characters of an uncertainty, beyond which its figures get a line each
 
 
 def node_values(problem: Problem, nodes: Iterable[int]) -> dict[int, Array]:
@@ -79,7 +80,9 @@ def input_tables(run: Run) -> list[Table]:
         for first, part in zip((True, False), item.parts, strict=False):
             label = f"{name}, {COMPONENTS[part.role]}"
             spread = common(label, [_spread_text(part, values, row) for row in rows])
-            quantity = f"{name}: {item.description}" if item.description else name
+            quantity = (
+                f"{name}: {item.description}" if item.description and not has_values else name
+            )
             cells = [quantity if first else "", *[estimate if first else ""] * has_values]
             shape = "readings" if part.readings is not None else part.shape
             shape += f", {part.reference}" if part.shape == "lr" else ""
@@ -90,13 +93,17 @@ def input_tables(run: Run) -> list[Table]:
         header, lines = header[:-1], [line[:-1] for line in lines]
     notes = [*_axis_notes(run), *_correlation_notes(run)]
     notes += [f"Parameters: {', '.join(fixed)}."] if fixed else []
-    words = range(1 + has_values, len(header))
+    words = [1 + has_values, 2 + has_values, 4 + has_values]
     tables = [Table("Inputs", header, lines, 1, words, " ".join(notes))]
+    # Beside values, there is no room for descriptions.
+    meanings = [[x.name, x.description] for x in budget.inputs.values() if x.description]
+    if has_values and meanings:
+        tables.insert(0, Table("Quantities", ["Name", "Description"], meanings, 1, [1]))
     return tables + [Table("Inputs by case", ["", *run.cases], by_case)] * bool(by_case)
 
 
 def _spread_text(part: Part, values: dict[int, Array], row: int) -> str:
-    pieces = []
+    pieces: list[str] = []
     for key, argument in sorted(part.arguments.items(), key=lambda item: item[0] == "dof"):
         unit = argument.unit
         figures = [unit.from_si(in_row(values[node], row)) for node in argument.nodes]
@@ -104,13 +111,14 @@ def _spread_text(part: Part, values: dict[int, Array], row: int) -> str:
             ends = [span_text(figure, "") for figure in figures]
             step = 2 if key == "intervals" else len(ends)
             lists = (f"[{', '.join(ends[i : i + step])}]" for i in range(0, len(ends), step))
-            pieces.append(with_unit(", ".join(lists), unit.text))
+            pieces += lists
+            pieces[-1] = with_unit(pieces[-1], unit.text)
         else:
             symbol = "s/√n = " if part.readings is not None and key == "scale" else f"{key} "
             pieces.append(
                 _SYMBOLS.get(key, symbol) + span_text(figures[0], unit.text, _SPREAD_DIGITS)
             )
-    return ", ".join(pieces)
+    return (", " if sum(map(len, pieces)) < _ONE_LINE else ",\n").join(pieces)
 
 
 def _axis_notes(run: Run) -> Iterable[str]:

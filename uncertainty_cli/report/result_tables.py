@@ -1,6 +1,6 @@
 """The result tables, in the papers' order. A column is a case, or an output."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
@@ -70,7 +70,7 @@ class Section:
             _interval(f"{self._coverage} interval", mc.interval),
             _interval("Shortest interval", mc.shortest),
         ]
-        worst = {
+        worst: dict[str, Sequence[Array]] = {
             "the mean": [errors.mean],
             "the standard deviation": [errors.u],
             "the interval's ends": errors.interval,
@@ -78,7 +78,7 @@ class Section:
         }
         return self._table("Monte Carlo result", lines, self._sampling(mc.draws, worst))
 
-    def _sampling(self, draws: int, errors: dict[str, list[Array] | Interval]) -> str:
+    def _sampling(self, draws: int, errors: dict[str, Sequence[Array]]) -> str:
         """The largest sampling error of each figure, for each unit among the columns."""
         by_unit: dict[str, list[Scale]] = {}
         for scale in self.scales.values():
@@ -111,7 +111,7 @@ class Section:
         caption = "By the law of propagation."
         if isinstance(frv.random, MonteCarlo):
             errors = frv.random.errors
-            worst: dict[str, list[Array] | Interval] = {
+            worst: dict[str, Sequence[Array]] = {
                 "the standard deviation": [errors.u],
                 "the interval's ends": errors.interval,
                 "the bias": [errors.mean],
@@ -151,7 +151,7 @@ class Section:
                 _interval(f"{self._coverage} interval, {level}", cut.interval),
             ]
         widest = nested.cuts[0]
-        errors: dict[str, list[Array] | Interval] = {
+        errors: dict[str, Sequence[Array]] = {
             "the standard deviation": [widest.u_error],
             "the interval's ends": widest.interval_error,
         }

@@ -34,8 +34,13 @@ class Scale:
 
 def scale_of(analysis: Analysis, target: int, row: int) -> Scale:
     unit = analysis.problem.budget.targets[target].output.unit
-    spread = _leading_spread(analysis, (target, row)) / unit.factor
-    return Scale((target, row), unit, Rounder.by(spread, analysis.settings.digits, unit.text))
+    at = target, row
+    spread = _leading_spread(analysis, at)
+    if analysis.noise is not None and analysis.first_order_u is not None:
+        noise = analysis.noise[at].item()
+        if 0 < spread < noise and not analysis.first_order_u[at]:
+            spread = 1e4 * noise  # terms that cancel: what is left is not worth a digit
+    return Scale(at, unit, Rounder.by(spread / unit.factor, analysis.settings.digits, unit.text))
 
 
 def _leading_spread(analysis: Analysis, at: tuple[int, int]) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -73,13 +73,14 @@ def show(blocks: Iterable[Block], console: Console) -> None:
 
 def _show_table(table: Table, console: Console) -> None:
     words = {*range(table.keys), *table.words}
-    least, most = [], []
+    least, body, most = [], [], []
     for column, head in enumerate(table.header):
         cells = [line for row in table.rows for line in row[column].splitlines()]
         breakable = " ".join([head, *cells] if column in words else [head]).split()
         unbroken = [min(cell_len(word), _LONG_WORD) for word in breakable]
         least.append(max([1, *unbroken, *(() if column in words else map(cell_len, cells))]))
-        most.append(max([least[-1], *map(cell_len, [*head.splitlines(), *cells])]))
+        body.append(max([least[-1], *map(cell_len, cells)]))
+        most.append(max([body[-1], *map(cell_len, head.splitlines())]))
     # Columns move closer together if that saves wrapping the table.
     gap = 1 if 0 < sum(least) + 2 * (len(least) - 1) - console.width < len(least) else 2
     for number, columns in enumerate(_pages(table.keys, least, most, console.width, gap)):
@@ -88,14 +89,15 @@ def _show_table(table: Table, console: Console) -> None:
         if table.title:
             console.print(Text(table.title + (", continued" if number else ""), "bold"))
         room = console.width - gap * (len(columns) - 1)
-        widths = _widths([least[c] for c in columns], [most[c] for c in columns], room)
+        widths = [least[c] for c in columns]
+        for full in (body, most):  # headings wrap before cells do
+            widths = _widths(widths, [full[c] for c in columns], room)
         page = RichTable(
             box=box.SIMPLE_HEAD, show_edge=False, padding=(0, gap - 1, 0, 0), pad_edge=False
         )
         for column, width in zip(columns, widths, strict=True):
-            head = Text(table.header[column])
-            side = "left" if column in words else "right"
-            page.add_column(head, justify=side, width=width, overflow="fold")  # type: ignore[arg-type]
+            side: JustifyMethod = "left" if column in words else "right"
+            page.add_column(Text(table.header[column]), justify=side, width=width, overflow="fold")
         for row in table.rows:
             page.add_row(*(Text(row[column]) for column in columns))
         # Figures never break, even where the console is narrower than one column of them.

@@ -1,0 +1,103 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import uncertainty_cli
+from uncertainty_cli.cli.main import COMMANDS
+
+PROGRAM = [sys.executable, "-m", "uncertainty_cli"]
+
+
+def test_help_and_version_import_neither_numpy_nor_pint():
+    script = f"""
+import sys
+from uncertainty_cli.cli.main import cli
+for words in (["--version"], ["--help"], *([name, "--help"] for name in {list(COMMANDS)})):
+    cli(words, standalone_mode=False)
+assert not {{"numpy", "pint"}} & set(sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith(b"uncertainty 1.")
+
+
+def test_an_ascii_console_without_a_home(shipped, tmp_path):
+    nowhere = str(shipped / "starter.yaml" / "home")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii", "LC_ALL": "C", "PYTHONUTF8": "0"}
+    environment |= {"HOME": nowhere, "XDG_CACHE_HOME": nowhere, "PYTHONCOERCECLOCALE": "0"}
+    words = [*PROGRAM, "run", shipped / "impedance.yaml"]
+    done = subprocess.run(words, capture_output=True, env=environment, cwd=tmp_path, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert "R = (127.73 +/- 0.20) Ohm" in done.stdout.decode("ascii")
+
+
+def test_output_that_is_cut_off_ends_quietly(shipped):
+    words = [*PROGRAM, "run", shipped / "starter.yaml"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_python_offers_three_names_and_the_same_json(shipped, command):
+    assert sorted(uncertainty_cli.__all__) == ["BudgetError", "evaluate", "load"]
+    path = shipped / "starter.yaml"
+    printed = command("run", path, "--format", "json", "--seed", 3, "--set", "zenith=90 gon").stdout
+    result = uncertainty_cli.evaluate(
+        uncertainty_cli.load(path), seed=3, parameters={"zenith": "90 gon"}
+    )
+    assert result.to_dict() == json.loads(printed)
+
+
+def test_a_method_that_did_not_run_has_no_key(shipped):
+    def keys(name, **settings):
+        data = uncertainty_cli.evaluate(shipped / f"{name}.yaml", draws=1000, **settings).to_dict()
+        return list(data["results"][0])[4:]
+
+    assert keys("starter") == ["gum", "mc", "fuzzy", "frv"]
+    assert keys("cadmium") == ["gum", "mc"]
+    assert keys("cadmium", methods=["frv"]) == ["frv"]
+
+
+def test_an_option_wins_over_the_budget(shipped, command):
+    words = ["run", shipped / "end-gauge.yaml", "--method", "gum", "--format", "json"]
+    for more, coverage in (([], 0.99), (["--coverage", "90%"], 0.9)):
+        assert json.loads(command(*words, *more).stdout)["settings"]["coverage"] == coverage
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--case", "Fer"], "did you mean 'Far'"),
+        (["--set", "distanse=3 m"], "did you mean 'distance'"),
+        (["--set", "distance=3"], "has no unit"),
+        (["--set", "distance"], "is not NAME=VALUE"),
+        (["--method", "gun"], "did you mean 'gum'"),
+        (["--coverage", "95"], "write 0.95"),
+        (["--alpha", "2"], "--alpha: alpha must be from 0 to 1"),
+        (["--draws", "many"], "must be a number"),
+        (["-o", "BUDGET"], "would be overwritten"),
+        (["-o", "no/such/folder.txt"], "does not exist"),
+    ],
+)
+def test_bad_options_exit_2_with_a_cause(shipped, write, command, words, message):
+    path = write((shipped / "starter.yaml").read_text(encoding="utf-8"))
+    outcome = command("run", path, *(path if word == "BUDGET" else word for word in words))
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert message in outcome.stderr
+
+
+def test_a_report_goes_to_a_file_as_it_would_to_a_pipe(shipped, command, tmp_path):
+    words = ["run", shipped / "cadmium.yaml", "--draws", 1000]
+    assert command(*words, "-o", tmp_path / "out.txt").stdout == ""
+    assert (tmp_path / "out.txt").read_text(encoding="utf-8") == command(*words).stdout
+
+
+def test_every_example_is_listed_and_printed_whole(shipped, command):
+    listed = command("example").stdout
+    for path in shipped.iterdir():
+        assert path.stem in listed
+        assert command("example", path.stem).stdout == path.read_text(encoding="utf-8")
+    assert "did you mean 'bridge'" in command("example", "brige").stderr
