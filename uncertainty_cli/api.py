@@ -9,9 +9,9 @@ from typing import Any
 from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.loader import load_budget
 from uncertainty_cli.budget.settings import whole_number
+from uncertainty_cli.checks.judge import judged_run
 from uncertainty_cli.methods.request import Request, available_cores
-from uncertainty_cli.methods.run import run_cases
-from uncertainty_cli.report.run_json import run_json
+from uncertainty_cli.report.check_json import judged_json
 
 
 class Result:
@@ -43,5 +43,4 @@ def evaluate(
     compiled = budget if isinstance(budget, Budget) else load(budget)
     threads = available_cores() if workers is None else whole_number(workers, "workers", 1, 1024)
     request, names = Request(threads), [cases] if isinstance(cases, str) else cases
-    run = run_cases(compiled, compiled.settings.updated(settings), request, names, parameters)
-    return Result(run_json(run))
+    return Result(judged_json(judged_run(compiled, settings, request, names, parameters)))

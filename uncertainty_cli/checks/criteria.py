@@ -1,13 +1,14 @@
 """What each kind of limit is compared with, and when it counts as kept."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from uncertainty_cli.budget.limits import Check
 from uncertainty_cli.budget.problem import Problem
-from uncertainty_cli.methods.results import Analysis, Cut, MonteCarlo, Probability
+from uncertainty_cli.checks.figures import RANGED, cut_at, figures_of
+from uncertainty_cli.methods.results import Analysis, Probability
 from uncertainty_cli.model.arrays import EPSILON, Array, Mask
 from uncertainty_cli.model.intervals import Interval, magnitude
 
@@ -16,7 +17,7 @@ Kind: TypeAlias = Literal["max_u", "max_half_width", "within", "min_conformance"
 # A verdict needs so many sampling errors between the figure and the limit.
 SAMPLING_ERRORS = 3
 # A figure that equals its limit keeps it, whatever float64 does to their last digits.
-_ROUNDING = 1e-10  # of a spread
+ROUNDING = 1e-10  # of a spread
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,18 @@ def criteria(check: Check) -> list[Criterion]:
 class Comparison:
     """A figure against a limit, in SI. The arrays broadcast to (targets, rows)."""
 
+    quantity: str
     figure: Array
     limit: Array
     sign: int  # 1 for an upper limit, -1 for a lower one
     error: Array  # from sampling
     worst: Array  # the figure, or its bound where the range is not certified
-    rounding: Array
+    spread: Array  # the size beside which the figure is rounded
+    noise: Array | float = 0.0  # what rounding does to a value far larger than its spread
+
+    @property
+    def rounding(self) -> Array:
+        return ROUNDING * self.spread + self.noise
 
     @property
     def margin(self) -> Array:
@@ -65,6 +72,13 @@ class Comparison:
     def fails(self) -> Mask:
         return self.margin + self.rounding < -SAMPLING_ERRORS * self.error
 
+    @property
+    def needs_draws(self) -> Mask:
+        """Open for the sake of sampling, and not only of a range that is not certified."""
+        nearest = np.minimum(np.abs(self.margin), np.abs(self.worst_margin))
+        is_close = np.isfinite(self.error) & (nearest < SAMPLING_ERRORS * self.error)
+        return np.asarray(is_close & ~self.passes & ~self.fails)
+
 
 def limits(problem: Problem, check: Check) -> Interval:
     """The ends of `within`, (rows,); infinite where a side is open."""
@@ -75,95 +89,44 @@ def limits(problem: Problem, check: Check) -> Interval:
     return Interval(low, high)
 
 
-def cut_at(analysis: Analysis, alpha: float) -> Cut:
-    return (analysis.fuzzy or ())[analysis.settings.alphas.index(alpha)]
-
-
 def compare(
     criterion: Criterion, method: str, analysis: Analysis, probability: Probability | None
 ) -> list[Comparison]:
     """One comparison, or one for each closed side of `within`."""
-    check, problem, zero = criterion.check, analysis.problem, np.zeros(())
+    check, problem = criterion.check, analysis.problem
     if criterion.kind == "gum_valid":
         assert analysis.validation
         distance, tolerance = analysis.validation.distance, analysis.validation.tolerance
-        return [Comparison(distance, tolerance, 1, analysis.validation.error, distance, zero)]
+        has_answer = np.isfinite(distance)  # a law that gives no interval is not validated
+        distance = np.where(has_answer, distance, np.inf)
+        error = np.where(has_answer, analysis.validation.error, 0)
+        return [Comparison("distance", distance, tolerance, 1, error, distance, tolerance)]
     if probability:
-        value, worst = probability.value, probability.value
-        if method in ("frv", "nested"):
-            proved = probability.proved if method == "frv" else zero
+        value = worst = probability.value
+        if method in RANGED:  # nested has no bound on a probability
+            proved = probability.proved if method == "frv" else 0.0
             worst = np.where(cut_at(analysis, check.alpha).certified, value, proved)
         least = np.asarray(check.min_conformance)
-        return [Comparison(value, least, -1, probability.error, worst, zero + EPSILON)]
-    found = _figures(analysis, method, check)
+        return [Comparison("conformance", value, least, -1, probability.error, worst, 1 - least)]
+    found = figures_of(
+        analysis, method, check.alpha, problem.budget.targets[check.targets[0]].output
+    )
     if criterion.kind == "max_u":
         assert check.max_u is not None
         limit = problem.fixed(check.max_u)
-        return [Comparison(found.u, limit, 1, found.u_error, found.u, _ROUNDING * found.u)]
-    rounding = _ROUNDING * found.half_width
-    if criterion.kind == "max_half_width" and method != "gum":
-        rounding = rounding + 2 * EPSILON * magnitude(found.interval)
+        return [Comparison("u", found.u, limit, 1, found.u_error, found.u, found.u)]
+    half, noise = found.half_width, 2 * EPSILON * magnitude(found.interval)
     if criterion.kind == "max_half_width":
         assert check.max_half_width is not None
-        limit, error = problem.fixed(check.max_half_width), np.hypot(*found.errors) / 2
-        worst = found.half_width + (found.gaps.low + found.gaps.high) / 2
-        return [Comparison(found.half_width, limit, 1, error, worst, rounding)]
-    rounding = rounding + 4 * EPSILON * magnitude(found.interval)
-    sides = zip(
-        found.interval, limits(problem, check), (-1, 1), found.errors, found.gaps, strict=True
-    )
-    return [
-        Comparison(end, limit, sign, error, end + sign * gap, rounding)
-        for node, (end, limit, sign, error, gap) in zip(check.within or (), sides, strict=True)
-        if node is not None
-    ]
-
-
-_NONE = Interval(np.zeros(()), np.zeros(()))
-
-
-@dataclass(frozen=True)
-class _Figures:
-    u: Array
-    interval: Interval
-    half_width: Array
-    u_error: Array = field(default_factory=lambda: _NONE.low)
-    errors: Interval = _NONE  # of the interval's ends
-    gaps: Interval = _NONE  # how much further out an uncertified range may reach
-
-
-def _figures(analysis: Analysis, method: str, check: Check) -> _Figures:
-    if method == "gum":
-        assert analysis.gum
-        return _Figures(analysis.gum.u, analysis.gum.interval, analysis.gum.k * analysis.gum.u)
-    if method == "mc":
-        assert analysis.mc
-        mc = analysis.mc
-        return _drawn(analysis, check, mc.u, mc.interval, mc.errors.u, mc.errors.interval)
-    level, cut = analysis.settings.alphas.index(check.alpha), cut_at(analysis, check.alpha)
-    if method == "nested":
-        assert analysis.nested
-        x = analysis.nested.cuts[level]
-        found = _drawn(analysis, check, x.u.high, x.interval, x.u_error, x.interval_error)
-    else:
-        assert analysis.frv
-        random, ends = analysis.frv.random, analysis.frv.cuts[level].interval
-        if isinstance(random, MonteCarlo):
-            found = _drawn(analysis, check, random.u, ends, random.errors.u, random.errors.interval)
-        else:
-            found = _Figures(random.u, ends, (ends.high - ends.low) / 2)
-    gaps = (cut.attained.low - cut.enclosure.low, cut.enclosure.high - cut.attained.high)
-    return replace(found, gaps=Interval(*(np.where(cut.certified, 0, gap) for gap in gaps)))
-
-
-def _drawn(
-    analysis: Analysis, check: Check, u: Array, ends: Interval, u_error: Array, errors: Interval
-) -> _Figures:
-    """No number of draws settles a standard deviation that does not exist."""
-    problem, budget = analysis.problem, analysis.problem.budget
-    feeding = set(budget.graph.ancestors([budget.targets[check.targets[0]].output.node]))
-    for part in budget.aleatoric:
-        if part.leaf in feeding:
-            endless = np.isinf(problem.shapes[part.leaf].sigma).any(axis=(0, 2))
-            u_error = np.where(endless, np.inf, u_error)
-    return _Figures(u, ends, (ends.high - ends.low) / 2, u_error, errors)
+        limit, error = problem.fixed(check.max_half_width), found.half_width_error
+        worst = half + (found.gaps.low + found.gaps.high) / 2
+        noise = noise * (method != "gum")  # k u does not come from the ends
+        return [Comparison("half-width", half, limit, 1, error, worst, half, noise)]
+    assert check.within
+    comparisons = []
+    for side, (name, sign) in enumerate((("low end", -1), ("high end", 1))):
+        if check.within[side] is not None:
+            end, limit = found.interval[side], limits(problem, check)[side]
+            error, worst = found.errors[side], end + sign * found.gaps[side]
+            comparisons.append(Comparison(name, end, limit, sign, error, worst, half, noise))
+    return comparisons

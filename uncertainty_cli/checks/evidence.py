@@ -8,11 +8,10 @@ import numpy as np
 from uncertainty_cli.budget.problem import Problem
 from uncertainty_cli.budget.settings import METHODS, Settings
 from uncertainty_cli.checks.criteria import Comparison, Criterion, compare, limits
+from uncertainty_cli.checks.figures import RANGED
 from uncertainty_cli.methods.analysis import analyse, chosen_methods
 from uncertainty_cli.methods.request import Conformance, Request
 from uncertainty_cli.methods.results import Analysis, Probability
-
-RANGED = ("frv", "nested")  # the methods that have an α
 
 
 @dataclass(frozen=True)
@@ -97,15 +96,3 @@ def collect(
     settings = settings_for(wanted, settings)
     request = asking(request, wanted, problem, settings)
     return Evidence(analyse(problem, settings, request), request.conformance)
-
-
-def complete(
-    wanted: Sequence[Criterion], known: Evidence, request: Request
-) -> dict[Criterion, Evidence]:
-    """The evidence for each criterion."""
-    found = dict.fromkeys(wanted, known)
-    if lacking := [criterion for criterion in wanted if not known.holds(criterion)]:
-        analysis = known.analysis
-        problem = replace(analysis.problem, usable=~analysis.failed)
-        found |= dict.fromkeys(lacking, collect(lacking, problem, analysis.settings, request))
-    return found

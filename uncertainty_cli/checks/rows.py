@@ -8,7 +8,7 @@ from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.problem import Problem
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.checks.criteria import Criterion, criteria
-from uncertainty_cli.checks.evidence import Evidence, asking, complete
+from uncertainty_cli.checks.evidence import Evidence, asking, collect
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Analysis
 from uncertainty_cli.model.arrays import Mask
@@ -32,9 +32,14 @@ def rows_passing(analysis: Analysis, request: Request) -> Mask:
     """
     passing, known = ~analysis.failed, Evidence(analysis, request.conformance)
     wanted = row_criteria(analysis.problem.budget)
+    sources = dict.fromkeys(wanted, known)
+    if lacking := [criterion for criterion in wanted if not known.holds(criterion)]:
+        problem = replace(analysis.problem, usable=passing)
+        more = collect(lacking, problem, analysis.settings, replace(request, details=False))
+        sources |= dict.fromkeys(lacking, more)
+        passing = passing & ~more.analysis.failed
     with np.errstate(all="ignore"):
-        for criterion, evidence in complete(wanted, known, replace(request, details=False)).items():
-            passing &= ~evidence.analysis.failed
+        for criterion, evidence in sources.items():
             for comparison in evidence.compare(criterion):
                 passing &= comparison.passes[list(criterion.check.targets)].all(axis=0)
     return passing

@@ -38,30 +38,34 @@ def command(
     """Evaluate BUDGET and print its tables.
 
     Without --method it uses gum and mc, and also fuzzy and frv if an input is epistemic. An option
-    wins over the same key under the budget's settings.
+    wins over the same key under the budget's settings. The budget's checks are shown too, but only
+    `uncertainty check` lets them set the exit status.
     """
     from uncertainty_cli.budget.loader import load_budget
+    from uncertainty_cli.checks.judge import judged_run
+    from uncertainty_cli.cli.documents import prepare_documents, write_run_documents
     from uncertainty_cli.methods.request import Request, available_cores
-    from uncertainty_cli.methods.run import run_cases
+    from uncertainty_cli.report.check_document import run_check_blocks
+    from uncertainty_cli.report.check_json import judged_json
     from uncertainty_cli.report.run_csv import run_csv
     from uncertainty_cli.report.run_document import run_blocks
-    from uncertainty_cli.report.run_json import run_json
     from uncertainty_cli.report.text_formats import markdown, strict_json
 
     budget = load_budget(path)
     for written in filter(None, (output, report)):
         refuse_overwrite(written, path, *budget.files)
+    prepare_documents(report, plots)
     with progress_bar() as progress:
         request = Request(workers or available_cores(), progress)
-        run = run_cases(budget, budget.settings.updated(changes), request, cases, assignments)
-    blocks = run_blocks(run, extremes)
+        judged = judged_run(budget, changes, request, cases, assignments)
+    run = judged.run
+    shows_tables = report or plots or form in ("table", "markdown")
+    blocks = [*run_blocks(run, extremes), *run_check_blocks(judged)] if shows_tables else []
     try:
         if report or plots:
-            from uncertainty_cli.cli.documents import write_run_documents
-
             write_run_documents(run, blocks, run.warnings, report, plots)
         if form == "json":
-            emit_text(strict_json(run_json(run, extremes)), output)
+            emit_text(strict_json(judged_json(judged, extremes)), output)
         elif form == "csv":
             emit_text(run_csv(run), output)
         elif form == "markdown":

@@ -1,0 +1,219 @@
+"""Has an uncertainty grown since the baseline was stored, or a result gone?"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from uncertainty_cli.budget.compiled import Budget
+from uncertainty_cli.budget.settings import METHODS, Settings
+from uncertainty_cli.budget.units import Unit
+from uncertainty_cli.checks.baseline_file import (
+    MEANING,
+    Baseline,
+    StoredBudget,
+    StoredFigure,
+    StoredResult,
+)
+from uncertainty_cli.checks.contributors import Contributors
+from uncertainty_cli.checks.criteria import ROUNDING
+from uncertainty_cli.checks.figures import cut_at, draws_of, figures_of
+from uncertainty_cli.checks.verdicts import Verdict
+from uncertainty_cli.errors import BudgetError, Location, listing
+from uncertainty_cli.methods.request import Request
+from uncertainty_cli.methods.run import Run, run_cases
+from uncertainty_cli.model.arrays import EPSILON
+
+# Of the difference. More than for a check, since a baseline may hold thousands of figures.
+NOISE_ERRORS = 4
+
+
+def paired(
+    stored: Sequence[StoredBudget], budgets: dict[Path, Budget | None]
+) -> tuple[dict[Path, StoredBudget], list[StoredBudget]]:
+    """The stored budget of each file (None if it is broken), and those that have gone."""
+    if len(stored) == len(budgets) == 1:
+        return dict(zip(budgets, stored, strict=True)), []
+    keys: list[tuple[Callable[[StoredBudget], object], Callable[[Path], object]]] = [
+        (lambda old: old.budget.path and _resolved(old.budget.path), Path.resolve),
+        (lambda old: old.budget.sha256, lambda path: getattr(budgets[path], "sha256", None)),
+        (lambda old: old.budget.title, lambda path: getattr(budgets[path], "title", None)),
+        (lambda old: old.budget.path and Path(old.budget.path).name, lambda path: path.name),
+    ]
+    pairs: dict[Path, StoredBudget] = {}
+    left = dict(enumerate(stored))
+    for old_key, new_key in keys:
+        olds = {number: old_key(old) for number, old in left.items()}
+        news = {path: new_key(path) for path in budgets if path not in pairs}
+        numbers = {key: number for number, key in olds.items()}
+        old_counts, new_counts = Counter(olds.values()), Counter(news.values())
+        for path, key in news.items():
+            if key and old_counts[key] == new_counts[key] == 1:
+                pairs[path] = left.pop(numbers[key])
+    # A file that is still there, and was just not named this time, has not gone.
+    gone = [old for old in left.values() if not (old.budget.path and _is_file(old.budget.path))]
+    return pairs, [old for old in gone if old.results]
+
+
+def _resolved(text: str) -> Path | None:
+    return Path(text).resolve() if _is_file(text) else None
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except OSError:
+        return False
+
+
+def gone(result: StoredResult, where: Location, cause: str) -> Verdict:
+    return Verdict("fail", "baseline", "baseline", result.case, result.output, where, cause=cause)
+
+
+def compare_with(
+    baseline: Baseline, stored: StoredBudget, known: Run, settings: Settings, request: Request
+) -> tuple[list[Verdict], tuple[str, ...]]:
+    """A verdict for each stored figure, and the warnings of the run behind them."""
+    budget, verdicts, kept = known.budget, [], []
+    targets = {target.name: number for number, target in enumerate(budget.targets)}
+    for result in stored.results:
+        if cause := _absence(budget, result, targets, baseline.units[result.unit]):
+            verdicts.append(gone(result, Location(str(budget.path)), cause))
+        elif any(result.figures()):
+            kept.append(result)
+    if not kept:
+        return verdicts, ()
+    run = _alike(stored, kept, known, settings, request)
+    comparer = _Comparer(run, baseline.tolerance)
+    rows = {case: row for row, case in enumerate(run.cases)}
+    with np.errstate(all="ignore"):
+        for result in kept:
+            at, factor = (
+                (targets[result.output], rows[result.case]),
+                baseline.units[result.unit].factor,
+            )
+            for verdict in (comparer.verdict(figure, factor, at) for figure in result.figures()):
+                grown = _grown(run, result, factor, at) if verdict.word == "fail" else None
+                verdicts.append(replace(verdict, grown=grown))
+    notes = [f"--set {name}={value}" for name, value in stored.settings.set.items()]
+    for name in MEANING:
+        if (then := getattr(run.analysis.settings, name)) != getattr(settings, name):
+            notes.append(f"{name}: {then or 'none'}")
+    note = f"the comparison is made as the baseline was, with {listing(notes)}"
+    return verdicts, (*run.warnings, *[note] * bool(notes))
+
+
+def _grown(
+    run: Run, result: StoredResult, factor: float, at: tuple[int, int]
+) -> tuple[str, float, float] | None:
+    """The input that added most to the variance, if the baseline lists contributions."""
+    if not (run.analysis.gum and result.gum and result.gum.contributions):
+        return None
+    stored = {(x.input, x.part): (x.u or 0) * factor for x in result.gum.contributions}
+    lines = [
+        (x.part.input, stored.get((x.part.input, x.part.role), 0.0), float(x.u[at]))
+        for x in run.analysis.gum.contributions
+        if x.part
+    ]
+    lines = [line for line in lines if line[2] > line[1] * (1 + ROUNDING)]
+    return max(lines, key=lambda line: (line[2] - line[1]) * (line[2] + line[1]), default=None)
+
+
+def _absence(budget: Budget, result: StoredResult, targets: dict[str, int], unit: Unit) -> str:
+    if result.case not in budget.cases:
+        return f"the case '{result.case}' has gone"
+    if result.output not in targets:
+        return f"the output '{result.output}' has gone"
+    now = budget.targets[targets[result.output]].output.unit
+    is_level = "level" in now.marks | unit.marks
+    if now.dimension != unit.dimension or (is_level and now.kind != unit.kind):
+        return f"'{result.output}' was in {unit.text}, which cannot be compared with {now.text}"
+    return ""
+
+
+def _alike(
+    stored: StoredBudget, kept: list[StoredResult], known: Run, settings: Settings, request: Request
+) -> Run:
+    """A run whose figures mean what the stored ones did."""
+    figures = [figure for result in kept for figure in result.figures()]
+    methods, cases = {figure.method for figure in figures}, [result.case for result in kept]
+    alphas = {figure.alpha for figure in figures if figure.alpha is not None}
+    settings, ran = stored.meaning(settings), known.analysis.settings
+    if (
+        not stored.settings.set
+        and settings == replace(ran, methods=settings.methods, alphas=settings.alphas)
+        and methods <= set(ran.methods)
+        and alphas <= set(ran.alphas)
+        and set(cases) <= set(known.cases)
+    ):
+        return known
+    settings = replace(
+        settings,
+        methods=tuple(method for method in METHODS if method in methods),
+        alphas=tuple(sorted(alphas)) or settings.alphas,
+    )
+    try:
+        return run_cases(known.budget, settings, request, cases, stored.settings.set)
+    except BudgetError as error:
+        if not error.where or error.where.file != "--set":
+            raise
+        cause = f"the baseline was made with --set {error.where.text}, but now {error.cause}"
+        raise BudgetError(cause, Location(str(known.budget.path)), "make a new baseline") from None
+
+
+class _Comparer:
+    def __init__(self, run: Run, tolerance: float) -> None:
+        self._run, self._tolerance = run, tolerance
+        self._contributors = Contributors(run.analysis)
+
+    def verdict(self, old: StoredFigure, factor: float, at: tuple[int, int]) -> Verdict:
+        analysis, target = self._run.analysis, self._run.budget.targets[at[0]]
+        alpha = analysis.settings.alphas[0] if old.alpha is None else old.alpha
+        size, error = self._now(old, alpha, at)
+        was, was_error = old.size * factor, error if old.error is None else old.error * factor
+        noise = NOISE_ERRORS * math.hypot(error, was_error) + ROUNDING * was
+        if (old.method, old.quantity) != ("gum", "u"):  # which does not come from values
+            unit = target.output.unit
+            noise += 8 * EPSILON * (abs(analysis.problem.value[at]) + unit.offset)
+        limit = was * (1 + self._tolerance) + noise
+        passes = size <= limit
+        return Verdict(
+            "pass" if passes else "fail",
+            "baseline",
+            "baseline",
+            self._run.cases[at[1]],
+            target.name,
+            target.output.where,
+            old.method,
+            old.alpha,
+            old.quantity,
+            target.output.unit.difference(),
+            figure=size,
+            limit=limit,
+            error=error,
+            worst=size,
+            spread=min(size, was) or max(size, was),
+            draws=draws_of(analysis, old.method),
+            contributors=()
+            if passes
+            else self._contributors.largest(old.method, alpha, old.quantity, at),
+            stored=was,
+            changed=not abs(size - was) <= noise,
+        )
+
+    def _now(self, old: StoredFigure, alpha: float, at: tuple[int, int]) -> tuple[float, float]:
+        """The figure of today, and its sampling error."""
+        analysis = self._run.analysis
+        if old.method == "fuzzy":
+            return float(cut_at(analysis, alpha).radius[at]), 0.0
+        found = figures_of(analysis, old.method, alpha, self._run.budget.targets[at[0]].output)
+        pair = (
+            (found.u, found.u_error)
+            if old.quantity == "u"
+            else (found.half_width, found.half_width_error)
+        )
+        size, error = (np.broadcast_to(x, found.u.shape)[at] for x in pair)
+        return float(size), float(error)

@@ -1,0 +1,115 @@
+"""`uncertainty check`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from uncertainty_cli.budget.settings import number
+from uncertainty_cli.cli import options
+from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings, progress_bar
+from uncertainty_cli.errors import BudgetError, Location, printable
+from uncertainty_cli.files.atomic import refuse_overwrite, write_text
+
+if TYPE_CHECKING:
+    from uncertainty_cli.checks.verdicts import Outcome
+
+
+@click.command()
+@click.argument("paths", metavar="BUDGET_OR_FOLDER...", type=options.PATH, nargs=-1, required=True)
+@options.format_option("json", "markdown")
+@options.output_option
+@click.option("--junit", type=options.PATH, metavar="FILE", help="Also write JUnit XML.")
+@click.option(
+    "--baseline",
+    type=options.PATH,
+    metavar="RESULTS.json",
+    help="Fail if an uncertainty grew since this JSON of run or check.",
+)
+@click.option("--tolerance", metavar="P%", help="Growth that the baseline allows.  [default: 5%]")
+@options.settings_options("methods", "alphas")
+@options.workers_option
+def command(
+    paths: tuple[Path, ...],
+    form: str,
+    output: Path | None,
+    junit: Path | None,
+    baseline: Path | None,
+    tolerance: str | None,
+    changes: dict[str, Any],
+    workers: int | None,
+) -> None:
+    """Run the checks of budgets, and of all budgets in folders.
+
+    A limit within the sampling error gets more draws, up to --max-draws. Exit status: 0 all passed,
+    1 a check failed or stayed undecided, 2 a budget could not be used.
+    """
+    from uncertainty_cli.budget.compiled import Budget
+    from uncertainty_cli.checks.baseline_file import read_baseline
+    from uncertainty_cli.checks.discovery import find_budgets
+    from uncertainty_cli.checks.suite import Suite, load_all
+    from uncertainty_cli.methods.request import Request, available_cores
+    from uncertainty_cli.report.check_document import check_blocks
+    from uncertainty_cli.report.check_json import check_json
+    from uncertainty_cli.report.junit import junit_xml
+    from uncertainty_cli.report.text_formats import markdown, strict_json
+
+    growth = _growth(tolerance, baseline)
+    stored = read_baseline(baseline, growth) if baseline else None
+    found, passed_over = find_budgets(paths)
+    loaded = load_all(found)
+    tables = [file for x in loaded.values() if isinstance(x, Budget) for file in x.files]
+    if junit and output and os.path.realpath(junit) == os.path.realpath(output):
+        raise BudgetError("--junit and -o name the same file", Location(str(junit)), "rename one")
+    for written in filter(None, (output, junit)):
+        refuse_overwrite(written, *loaded, *tables, *filter(None, [baseline]))
+    with progress_bar() as progress:
+        request = Request(workers or available_cores(), progress)
+        outcomes = list(Suite(changes, request, stored, form == "json").outcomes(loaded))
+    try:
+        if form == "json":
+            emit_text(strict_json(check_json(outcomes)), output)
+        elif form == "markdown":
+            emit_text(markdown(check_blocks(outcomes, growth)), output)
+        else:
+            emit_blocks(check_blocks(outcomes, growth), output)
+        if junit:
+            write_text(junit, junit_xml(outcomes))
+    finally:
+        emit_warnings(passed_over)
+        _emit_faults(outcomes, keep_stdout_clean=form != "table")
+    click.get_current_context().exit(max(outcome.status for outcome in outcomes))
+
+
+def _growth(tolerance: str | None, baseline: Path | None) -> float:
+    where = Location("--tolerance")
+    if tolerance is None:
+        return 0.05
+    if not baseline:
+        raise BudgetError("there is nothing to compare with", where, "add --baseline RESULTS.json")
+    try:
+        growth = number(tolerance, "the tolerance", 0, 1000)
+    except BudgetError as error:
+        raise BudgetError(error.cause, where, "write it like 5%") from None
+    if growth >= 1 and "%" not in tolerance:
+        raise BudgetError(
+            f"'{tolerance}' may be a factor or a percentage", where, f"write {tolerance}%"
+        )
+    return growth
+
+
+def _emit_faults(outcomes: Sequence["Outcome"], keep_stdout_clean: bool) -> None:
+    from uncertainty_cli.report.check_annotations import annotations
+
+    for outcome in outcomes:
+        file = f"{outcome.path}:"
+        emit_warnings(x if x.startswith(file) else f"{file} {x}" for x in outcome.warnings)
+    for outcome in outcomes:
+        if error := outcome.error:
+            file = "" if str(error).startswith(f"{outcome.path}:") else f"{outcome.path}: "
+            click.echo(f"error: {printable(file)}{error}", err=True)
+    if os.environ.get("GITHUB_ACTIONS") == "true":  # its runner reads both streams
+        for line in annotations(outcomes, Path(os.environ.get("GITHUB_WORKSPACE", "."))):
+            click.echo(line, err=keep_stdout_clean)
