@@ -92,6 +92,7 @@ def command(
     It reads a long table (repetition, point, x, y, z), a wide one, a single series, or a folder
     with one scan for each repetition. A column is named by its header, or by its number from 1.
     """
+    from uncertainty_cli.cli.documents import prepare_documents, write_documents
     from uncertainty_cli.methods.request import Request, available_cores
     from uncertainty_cli.repeats.analysis import MAX_COORDINATES, study_blocks
     from uncertainty_cli.repeats.derived import check_folder, derive, write_budget
@@ -99,9 +100,11 @@ def command(
     from uncertainty_cli.repeats.scans import Selection
     from uncertainty_cli.report.repeats_document import repeats_blocks
     from uncertainty_cli.report.repeats_json import all_warnings, repeats_csv, repeats_json
+    from uncertainty_cli.report.repeats_page import repeats_content
     from uncertainty_cli.report.text_formats import markdown, strict_json
 
     settings = Settings().updated(changes)
+    prepare_documents(report, plots)
     scans = read_scans(path, Selection(values, point, repetition, wide, unit), table)
     for written in filter(None, (output, report)):
         refuse_overwrite(written, *scans.files)
@@ -121,7 +124,10 @@ def command(
             Location(str(path)),
             "keep fewer points or values, or leave out --derive and --write-budget",
         )
+    warnings = all_warnings(study, derived)
     try:
+        if report or plots:
+            write_documents(repeats_content(study, derived), warnings, report, plots)
         if form == "json":
             emit_text(strict_json(repeats_json(study, derived)), output)
         elif form == "csv":
@@ -131,4 +137,4 @@ def command(
         else:
             emit_blocks(repeats_blocks(study, derived), output)
     finally:
-        emit_warnings(all_warnings(study, derived))  # last, where they are seen
+        emit_warnings(warnings)  # last, where they are seen

@@ -112,7 +112,7 @@ def variance_dof(deviations: Floats) -> float:
     squares = np.square(deviations).mean(2, keepdims=True)
     scale = squares.mean(1, keepdims=True)
     if not (varying := scale.ravel() > 0).any():
-        return size - 1.0
+        return float(size - 1)
     relative = squares[varying] / scale[varying]
     # The figure for normal readings is the floor, since few repetitions seldom show their tails.
     spread = max(float(relative.var(1, ddof=1).mean()) * (size + 2) / size, 2 / points)

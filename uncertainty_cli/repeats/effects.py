@@ -38,29 +38,30 @@ def effect_sigma(smallest: float, largest: float) -> float:
 def find_effect(blocks: Floats, level: float) -> Effect:
     """Test one value, given as block × repetition × point.
 
-    `level` is the chance of any false alarm. The three tests share it, and so do all the pairs
-    of blocks within a test (Bonferroni).
+    `level` is the chance of any false alarm. The three tests share it, and so do the pairs
+    of blocks, or the points, that one test compares (Bonferroni).
     """
     count, size, points = blocks.shape
     deviations = centred(blocks, 1)
     serial = _serial_correlation(deviations.mean(2), level * _SERIAL_SHARE)
     if count < 2:
         return Effect(serial=serial)
-    pair_level = level * (1 - _SERIAL_SHARE) / 2 / (count * (count - 1) / 2)
+    test_level = level * (1 - _SERIAL_SHARE) / 2
+    # Coarse readings may stand still for a whole block, and are no more certain for it.
+    rounding = _step(blocks) ** 2 / 4
     variances = np.square(deviations).mean((1, 2)) * size / (size - 1)
+    low, high = np.maximum([variances.min(), variances.max()], rounding)
     dof = variance_dof(deviations)
-    # Coarse readings may stand still for a whole block, which shows no change in their scatter.
-    low, high = np.maximum([variances.min(), variances.max()], _step(blocks) ** 2 / 4)
-    significant = low < high * special.fdtri(dof, dof, pair_level / 2)
+    significant = low < high * special.fdtri(dof, dof, test_level / (count * (count - 1)))
 
     # The same points are in every block, so their places cancel in the differences.
     series = blocks - blocks[0, 0]
-    overall, between = _shifts(series.mean(2, keepdims=True))
-    shifted = overall[0] < pair_level / min(points, 2)
+    overall, between = _shifts(series.mean(2, keepdims=True), rounding / points**2)
+    shifted = overall[0] < test_level / min(points, 2)
     moved_point = None
     if points > 1 and not shifted:
-        chances, _ = _shifts(series)
-        if chances.min() < pair_level / 2 / points:
+        chances, _ = _shifts(series, rounding)
+        if chances.min() < test_level / 2 / points:
             moved_point = int(chances.argmin())
     return Effect(
         sigma=effect_sigma(np.sqrt(variances.min()), np.sqrt(variances.max())),
@@ -89,20 +90,22 @@ def _serial_correlation(deviations: Floats, level: float) -> float | None:
     return r if abs(r + 1 / size) > -special.ndtri(level / 2) * error else None
 
 
-def _shifts(series: Floats) -> tuple[Floats, Floats]:
-    """For each series: the p-value of its extreme blocks, and the σ of its means beyond noise."""
+def _shifts(series: Floats, rounding: float) -> tuple[Floats, Floats]:
+    """For each series: the p-value of equal block means, and the σ of the means beyond noise.
+
+    The test is Welch's analysis of variance, in which a noisy block cannot hide the others.
+    """
     count = len(series)
     dof = effective_size(series) - 1
     means = series.mean(1)
     noise = np.square(centred(series, 1)).mean(1) / dof  # the variance of each block's mean
-    extremes = np.stack([means.argmin(0), means.argmax(0)])
-    # Pooling steadies the estimate, but must not hide that the two blocks are the noisy ones.
-    variance = np.maximum(np.take_along_axis(noise, extremes, 0).sum(0), 2 * noise.mean(0))
-    difference = np.ptp(means, axis=0)
-    # Satterthwaite's share of the blocks that carry the noise.
-    weights = ratio(noise, noise.sum(0))
-    pooled = np.clip(ratio(np.ones(len(dof)), np.square(weights).sum(0)), 1, count)
-    chances = 2 * special.stdtr(pooled * dof, -ratio(difference, np.sqrt(variance)))
-    # A step without any noise is certain, unless it may be a single flip of the last digit.
-    chances[(variance == 0) & (difference > 0) & (series.shape[1] >= 10)] = 0
-    return chances, np.sqrt(np.maximum(means.var(0, ddof=1) - noise.mean(0), 0))
+    between = np.sqrt(np.maximum(means.var(0, ddof=1) - noise.mean(0), 0))
+
+    # Of many short blocks one is quiet by chance, so none counts as far quieter than the median.
+    least = np.median(noise, 0) * np.minimum(count / dof, 1) / 2
+    weights = ratio(np.ones_like(noise), np.maximum(np.maximum(noise, least), rounding / (dof + 1)))
+    shares = ratio(weights, weights.sum(0))
+    scatter = (weights * np.square(means - (shares * means).sum(0))).sum(0) / (count - 1)
+    spread = np.square(1 - shares).sum(0) / dof / (count**2 - 1)
+    statistic = scatter / (1 + 2 * (count - 2) * spread)
+    return special.fdtrc(count - 1, 1 / (3 * spread), statistic), between

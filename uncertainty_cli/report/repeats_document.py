@@ -21,19 +21,24 @@ _ASSUMPTIONS = {
 }
 
 
-def title_of(study: Study) -> str:
-    return f"Repetitions in {study.scans.source.name or study.scans.source}"
-
-
 def repeats_blocks(study: Study, derived: Derived | None) -> list[Block]:
-    blocks: list[Block] = [Heading(title_of(study)), Paragraph(_summary(study))]
-    blocks += [_means(study), _sigmas(study)]
-    blocks += [_effects(study)] if len(study.blocks) > 1 else []
-    blocks.append(_autocorrelations(study))
+    return [*opening(study), *tables(study, derived), Heading("Verdict"), *verdict(study, derived)]
+
+
+def opening(study: Study) -> list[Block]:
+    source = study.scans.source
+    return [Heading(f"Repetitions in {source.name or source}"), Paragraph(_summary(study))]
+
+
+def tables(study: Study, derived: Derived | None) -> Iterator[Table]:
+    yield from (_means(study), _sigmas(study))
+    if len(study.blocks) > 1:
+        yield _effects(study)
+    yield _autocorrelations(study)
     if study.estimates and len(study.estimates.measurements) > 1:
-        blocks.append(_matrices(study, study.estimates))
-    blocks += [_derived(study, derived)] if derived else []
-    return [*blocks, Heading("Verdict"), *verdict(study, derived)]
+        yield _matrices(study, study.estimates)
+    if derived:
+        yield _derived(study, derived)
 
 
 def _counted(count: int, noun: str) -> str:
