@@ -20,6 +20,9 @@ def prepare_documents(report: Path | None, plots: Path | None) -> None:
     if report and report.suffix.lower() not in (".html", ".htm"):
         fix = "end its name with .html; for a PDF, print that page from a browser"
         raise BudgetError("the report is an HTML page", Location(str(report)), fix)
+    if report and not report.parent.is_dir() and report.parent != plots:
+        cause = f"the folder {report.parent} does not exist"
+        raise BudgetError(cause, Location(str(report)), "create it first")
     if plots and plots.exists() and not plots.is_dir():
         raise BudgetError("this is a file", Location(str(plots)), "name a folder for the plots")
     if report:

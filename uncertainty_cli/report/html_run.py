@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from uncertainty_cli.methods.analysis import chosen_methods
 from uncertainty_cli.methods.run import Run
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Picture, Table
 from uncertainty_cli.report.gum_tables import certificate_line, validation_word
@@ -85,7 +86,7 @@ def _summary(run: Run, scales: dict[str, Scale]) -> Iterator[Content]:
         failed = [x for x in scales if validation_word(validation, scales[x].at) == "no"]
         which = "" if len(failed) == len(scales) else f" for {'; '.join(failed)}"
         notes += [f"Monte Carlo does not validate the GUM's interval{which}."] * bool(failed)
-    if analysis.fuzzy and not analysis.fuzzy[0].certified.all():
+    if analysis.fuzzy and not all(cut.certified.all() for cut in analysis.fuzzy):
         notes.append("Not every systematic range is certified.")
     header = ["Result", "Nominal value", *(bar.name for bar in bars)]
     yield Table("Summary", header, rows, caption=" ".join(notes))
@@ -97,7 +98,8 @@ def _summary(run: Run, scales: dict[str, Scale]) -> Iterator[Content]:
 def _model(run: Run) -> Iterator[Content]:
     budget = run.budget
     yield Listing("", "\n".join(f"{name} = {text.strip()}" for name, text in budget.model.items()))
-    named = [(x.name, x.description) for x in (*budget.outputs, *budget.parameters.values())]
+    named = [(x.name, x.description) for x in budget.outputs]
+    named += [(x.name, x.description) for x in budget.parameters.values()]
     if described := [item for item in named if item[1]]:
         yield Facts(described)
     yield Table(
@@ -152,7 +154,8 @@ def command_words(run: Run) -> list[str]:
     if run.cases != tuple(budget.cases):
         words += [word for case in run.cases for word in ("--case", case)]
     words += [word for item in run.assignments.items() for word in ("--set", "=".join(item))]
-    used, written = asdict(settings), asdict(budget.settings)
+    used = asdict(settings)
+    written = asdict(budget.settings) | {"methods": chosen_methods(budget, budget.settings)}
     wanted = {"seed", *(name for name in used if used[name] != written[name])}
     # --coverage drops the budget's k, and nothing else does.
     wanted |= {"k", "coverage"} if wanted & {"k", "coverage"} else set()

@@ -14,6 +14,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rich.cells import cell_len
+
 from uncertainty_cli.errors import BudgetError, Location, import_extra
 from uncertainty_cli.files.atomic import replacing
 from uncertainty_cli.report.text_formats import one_line
@@ -87,6 +89,7 @@ class Plot:
 def label(text: str, length: int = 40, lines: int = 1) -> str:
     """A user's text, made fit for a figure: printable, and cut short where it is long."""
     text = one_line(text)
+    length = length * max(len(text), 1) // max(cell_len(text), len(text), 1)  # for wide scripts
     wrapped = textwrap.wrap(text, length) if lines > 1 else [text]
     *first, last = [*wrapped[: lines - 1], " ".join(wrapped[lines - 1 :])]
     return "\n".join([*first, last if len(last) <= length else f"{last[: length - 1]}…"]).strip()
@@ -129,6 +132,8 @@ def save_plots(plots: Sequence[Plot], folder: Path) -> list[str]:
     except OSError as error:
         cause = f"cannot make this folder: {error.strerror or error}"
         raise BudgetError(cause, Location(str(folder))) from error
+    if not plots:
+        return ["there is nothing to plot, since nothing has a spread"]
     lacking = False
     for stem, plot in zip(file_stems([plot.name for plot in plots]), plots, strict=True):
         png, lacks = plot.png()

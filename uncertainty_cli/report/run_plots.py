@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from uncertainty_cli.budget.inputs import Part
 from uncertainty_cli.methods.results import Analysis
 from uncertainty_cli.methods.run import Run
 from uncertainty_cli.report.plots import BLUE, GREEN, GREY, Plot, label
@@ -25,6 +26,7 @@ class Share:
     name: str
     share: float
     colour: str
+    description: str = ""
 
 
 def leading_results(run: Run) -> dict[str, Scale]:
@@ -47,21 +49,21 @@ def result_plots(analysis: Analysis, scales: dict[str, Scale]) -> list[Plot]:
 def contribution_shares(analysis: Analysis, at: tuple[int, int]) -> dict[str, list[Share]]:
     """By what they are shares of; the largest first."""
     budget, panels = analysis.problem.budget, {}
+
+    def line(part: Part | None, share: float) -> Share:
+        if not part:
+            return Share("correlation", share, GREY)
+        about = budget.inputs[part.input].description
+        if part.role == "epistemic":
+            return Share(f"{part.input}*", share, GREEN, about)
+        return Share(part.input, share, BLUE, about)
+
     if analysis.gum:
-        panels["Share of the variance (GUM)"] = [
-            Share(
-                line.part.input + "*" * (line.part.role == "epistemic"),
-                line.share[at],
-                GREEN if line.part.role == "epistemic" else BLUE,
-            )
-            if line.part
-            else Share("correlation", line.share[at], GREY)
-            for line in analysis.gum.contributions
-        ]
+        shares = [line(x.part, x.share[at]) for x in analysis.gum.contributions]
+        panels["Share of the variance (GUM)"] = shares
     if analysis.fuzzy and (cut := analysis.fuzzy[0]).shares:
-        panels[f"Share of the systematic radius, α = {cut.alpha:g}"] = [
-            Share(f"{part.input}*", cut.shares[part.leaf][at], GREEN) for part in budget.epistemic
-        ]
+        shares = [line(part, cut.shares[part.leaf][at]) for part in budget.epistemic]
+        panels[f"Share of the radius, α = {cut.alpha:g}"] = shares
     return {title: kept for title, shares in panels.items() if (kept := _largest(shares))}
 
 
@@ -80,6 +82,10 @@ def _contribution_plot(analysis: Analysis, scale: Scale, name: str) -> Plot | No
     lines = max(map(len, panels.values()), default=0)
     if not lines:
         return None
+    shown, room = [x for shares in panels.values() for x in shares], 60 // len(panels)
+    names = {x: f"{x.name}: {x.description}" if x.description else x.name for x in shown}
+    if max(map(len, names.values())) > room:
+        names = {x: x.name for x in shown}
 
     def draw(figure: "Figure") -> None:
         for number, (title, shares) in enumerate(panels.items(), 1):
@@ -90,16 +96,18 @@ def _contribution_plot(analysis: Analysis, scale: Scale, name: str) -> Plot | No
                 text = f"{size:.1f} %".replace("-", "−") if abs(size) >= 0.05 else "< 0.1 %"
                 end = (max(size, 0), place)
                 axes.annotate(text, end, (3, 0), textcoords="offset points", va="center", size=8)
-            axes.set_yticks(places, [label(x.name, 24) for x in shares])
+            axes.set_yticks(places, [label(names[x], room) for x in shares], size=8)
             least, most = min(0, *sizes), max(100, *sizes)
-            axes.set(xlim=(least, most + 0.2 * (most - least)), ylim=(lines - 0.5, -0.5))
+            axes.set(
+                xlim=(least, most + 0.22 * len(panels) * (most - least)), ylim=(lines - 0.5, -0.5)
+            )
             axes.set(title=title, xticks=[])
             axes.axvline(0, color=GREY, lw=0.8)
             axes.tick_params(length=0)
             axes.spines[:].set_visible(False)
 
-    shown = [x for shares in panels.values() for x in shares]
-    caption = "What each input contributes; one that contributes nothing is left out."
+    caption = "Inputs whose share is zero are left out."
+    caption += " The shares of the variance are those of the linearised model." * bool(analysis.gum)
     caption += " A star marks a systematic error." * any(x.colour == GREEN for x in shown)
     caption += " A negative share lowers the variance." * any(x.share < 0 for x in shown)
     title = f"Contributions to the uncertainty of {name}"

@@ -67,19 +67,20 @@ def _levels(count: int) -> list[int]:
     return sorted({round(x) for x in np.linspace(0, count - 1, _MOST_LEVELS)}, reverse=True)
 
 
-def _gum_bar(analysis: Analysis, gum: Gum) -> Bar:
-    settings = analysis.settings
-    basis = f"k = {settings.k:g}" if settings.k else percent(settings.coverage)
-    return Bar(f"GUM, {basis}", gum.interval, INK)
+def _probabilistic_bars(analysis: Analysis) -> list[Bar]:
+    k, coverage, bars = analysis.settings.k, percent(analysis.settings.coverage), []
+    if gum := analysis.gum:
+        bars.append(Bar(f"GUM, k = {k:g}" if k else f"GUM, {coverage}", gum.interval, INK))
+    if mc := analysis.mc:
+        bars.append(Bar(f"Monte Carlo, {coverage}", mc.interval, BLUE))
+    return bars
 
 
 def interval_bars(analysis: Analysis, widest_only: bool = False) -> list[Bar]:
     """The interval of each method that ran."""
-    settings = analysis.settings
-    bars = [_gum_bar(analysis, analysis.gum)] if analysis.gum else []
-    if mc := analysis.mc:
-        bars.append(Bar(f"Monte Carlo, {percent(settings.coverage)}", mc.interval, BLUE))
-        bars += [] if widest_only else [Bar("Monte Carlo, shortest", mc.shortest, BLUE)]
+    settings, bars = analysis.settings, _probabilistic_bars(analysis)
+    if analysis.mc and not widest_only:
+        bars.append(Bar("Monte Carlo, shortest", analysis.mc.shortest, BLUE))
     levels = [0] if widest_only else _levels(len(settings.alphas))
     for name, intervals, colour in (
         ("Range", analysis.fuzzy and [x.attained for x in analysis.fuzzy], GREEN),
@@ -98,22 +99,30 @@ def _ends(interval: Interval, at: tuple[int, int]) -> Array:
     return np.array([end[at] for end in interval])
 
 
-def _axis(analysis: Analysis, scale: Scale, figures: list[Array]) -> Axis | None:
+def _defined(bars: list[Bar], at: tuple[int, int]) -> list[Bar]:
+    return [bar for bar in bars if np.isfinite(_ends(bar.interval, at)).all()]
+
+
+def _axis(analysis: Analysis, scale: Scale, ends: list[Array], tails: list[Array]) -> Axis | None:
+    """It holds the ends of intervals, and as much of the tails as leaves those legible."""
+    if not ends:
+        return None
+    low, high = np.min(ends), np.max(ends)
+    reach = high - low or np.inf
+    kept = [np.clip(tail, low - reach, high + reach) for tail in tails]
     name = analysis.problem.budget.targets[scale.at[0]].name
-    return Axis.over(name, scale.unit, np.concatenate([np.empty(0), *figures]))
+    return Axis.over(name, scale.unit, np.concatenate([*ends, *kept]))
 
 
 def distribution_plot(analysis: Analysis, scale: Scale, subject: str) -> Plot | None:
     at = scale.at
-    bars = [x for x in interval_bars(analysis) if np.isfinite(_ends(x.interval, at)).all()]
+    bars = _defined(interval_bars(analysis), at)
     drawn, curve = density_of(analysis.mc, at), density_of(analysis.gum, at)
-    # A curve that is far too wide is cut off, so that the draws can still be seen.
     shown = drawn or curve
-    extent = [shown.edges] if shown else []
-    axis = _axis(analysis, scale, extent + [_ends(bar.interval, at) for bar in bars])
-    if not axis or not bars:
+    tails = [shown.edges] if shown else []
+    if not (axis := _axis(analysis, scale, [_ends(bar.interval, at) for bar in bars], tails)):
         return None
-    heights = [1.7] * bool(shown) + [0.21 * len(bars) + 0.1]
+    heights = [1.4] * bool(shown) + [0.21 * len(bars) + 0.1]
 
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
@@ -176,12 +185,11 @@ def fuzzy_random_plot(analysis: Analysis, scale: Scale, subject: str) -> Plot | 
     if not density:
         return None
     levels, value = _levels(len(cuts)), analysis.problem.value[at]
-    rival = next((x for x in interval_bars(analysis) if x.colour in (INK, BLUE)), None)
-    if rival and not np.isfinite(_ends(rival.interval, at)).all():
-        rival = None
-    extent = [density.edges + shift for shift in _ends(cuts[0].attained, at) - value]
-    extent += [_ends(x.interval, at) for x in (frv.cuts[0], rival) if x]
-    if not (axis := _axis(analysis, scale, extent)):
+    rivals = _defined(_probabilistic_bars(analysis), at)
+    rival = rivals[0] if rivals else None
+    tails = [density.edges + shift for shift in _ends(cuts[0].attained, at) - value]
+    held = [_ends(x.interval, at) for x in (frv.cuts[0], rival) if x]
+    if not (axis := _axis(analysis, scale, [*held, _ends(cuts[0].attained, at)], tails)):
         return None
     peak = density.heights.max() * axis.unit.factor
 
@@ -215,4 +223,4 @@ def fuzzy_random_plot(analysis: Analysis, scale: Scale, subject: str) -> Plot | 
     )
     caption += f" The dashed lines ({rival.name}) take all errors as random." if rival else ""
     title = f"Random and systematic uncertainty of {subject}"
-    return Plot(f"fuzzy-random-{subject}", title, caption, draw, 1.25 * len(levels) + 1.25)
+    return Plot(f"fuzzy-random-{subject}", title, caption, draw, 1.1 * len(levels) + 1.15)
