@@ -88,6 +88,7 @@ class Budget:
         """`make(budget, *args)`, worked out once: a method's graphs serve every chunk of rows."""
         key = (make, *args)
         if key not in self._derived:
-            self._derived[key] = make(self, *args)
+            # Of two threads that both get here, the first wins, so all see the same objects.
+            self._derived.setdefault(key, make(self, *args))
         result: T = self._derived[key]
         return result
