@@ -52,7 +52,7 @@ class Contributors:
             total = found.half_width[at] if method in RANGED and quantity != "u" else found.u[at]
             law = self._aleatoric if method in RANGED else self._all_random
             # The first order may miss most of the spread, as it does at a minimum.
-            if 0 < found.u[at] < 2 * law.u[at]:
+            if 0 < np.fmin(found.u[at], found.half_width[at] / law.k[at]) < 2 * law.u[at]:
                 lines = [line for line in law.contributions if line.share[at] > 0]
                 whole = sum(line.share[at] for line in lines)
                 for line in lines:

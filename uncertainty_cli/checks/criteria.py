@@ -100,7 +100,7 @@ def compare(
         has_answer = np.isfinite(distance)  # a law that gives no interval is not validated
         distance = np.where(has_answer, distance, np.inf)
         error = np.where(has_answer, analysis.validation.error, 0)
-        return [Comparison("distance", distance, tolerance, 1, error, distance, tolerance)]
+        return [Comparison("gum-mc gap", distance, tolerance, 1, error, distance, tolerance)]
     if probability:
         value = worst = probability.value
         if method in RANGED:  # nested has no bound on a probability

@@ -1,6 +1,8 @@
 """`uncertainty check`."""
 
 import os
+import re
+import secrets
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +14,7 @@ from uncertainty_cli.cli import options
 from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings, progress_bar
 from uncertainty_cli.errors import BudgetError, Location, printable
 from uncertainty_cli.files.atomic import refuse_overwrite, write_text
+from uncertainty_cli.report.document import Block
 
 if TYPE_CHECKING:
     from uncertainty_cli.checks.verdicts import Outcome
@@ -74,7 +77,7 @@ def command(
         elif form == "markdown":
             emit_text(markdown(check_blocks(outcomes, growth)), output)
         else:
-            emit_blocks(check_blocks(outcomes, growth), output)
+            _emit_tables(check_blocks(outcomes, growth), output)
         if junit:
             write_text(junit, junit_xml(outcomes))
     finally:
@@ -100,6 +103,21 @@ def _growth(tolerance: str | None, baseline: Path | None) -> float:
     return growth
 
 
+def _under_github() -> bool:
+    return os.environ.get("GITHUB_ACTIONS") == "true"
+
+
+def _emit_tables(blocks: list[Block], output: Path | None) -> None:
+    """GitHub's runner obeys lines of the log, so it is told to ignore names that look like those."""
+    if output or not (_under_github() and re.search(r"::|##\[", repr(blocks))):
+        emit_blocks(blocks, output)
+        return
+    token = secrets.token_hex(16)
+    click.echo(f"::stop-commands::{token}")
+    emit_blocks(blocks)
+    click.echo(f"::{token}::")
+
+
 def _emit_faults(outcomes: Sequence["Outcome"], keep_stdout_clean: bool) -> None:
     from uncertainty_cli.report.check_annotations import annotations
 
@@ -110,6 +128,6 @@ def _emit_faults(outcomes: Sequence["Outcome"], keep_stdout_clean: bool) -> None
         if error := outcome.error:
             file = "" if str(error).startswith(f"{outcome.path}:") else f"{outcome.path}: "
             click.echo(f"error: {printable(file)}{error}", err=True)
-    if os.environ.get("GITHUB_ACTIONS") == "true":  # its runner reads both streams
+    if _under_github():  # its runner reads both streams
         for line in annotations(outcomes, Path(os.environ.get("GITHUB_WORKSPACE", "."))):
             click.echo(line, err=keep_stdout_clean)

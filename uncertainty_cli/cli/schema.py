@@ -11,4 +11,8 @@ def command() -> None:
     """Print the JSON Schema of the budget format, for completion in an editor."""
     from uncertainty_cli.budget.schema import BudgetSpec
 
-    emit_text(strict_json(BudgetSpec.model_json_schema()))
+    # The draft that most editors know; the schema uses nothing newer.
+    dialect = {"$schema": "http://json-schema.org/draft-07/schema#"}
+    emit_text(
+        strict_json(dialect | BudgetSpec.model_json_schema() | {"title": "Uncertainty budget"})
+    )

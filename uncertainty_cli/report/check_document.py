@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from uncertainty_cli.checks.verdicts import Judged, Outcome, Verdict
 from uncertainty_cli.errors import listing
@@ -16,7 +17,9 @@ _MOST_NOTES = 12
 
 def run_check_blocks(judged: Judged) -> list[Block]:
     """What follows the tables of `run`."""
-    blocks = list(_verdicts(judged.verdicts, "`uncertainty check` draws more."))
+    blocks = list(
+        _verdicts(judged.verdicts, "The command `check` draws more to settle a close call.")
+    )
     if judged.skipped:
         blocks.append(
             Paragraph(f"Not judged, for want of their methods: {listing(judged.skipped)}.")
@@ -37,7 +40,7 @@ def check_blocks(outcomes: Sequence[Outcome], tolerance: float) -> list[Block]:
         )
         if outcome.is_unchecked:
             blocks.append(Paragraph("Valid; it has no checks."))
-        blocks += _verdicts(outcome.verdicts, "Raise --max-draws, or move the limit.")
+        blocks += _verdicts(outcome.verdicts, "A higher --max-draws may settle a close call.")
         blocks += _changes(outcome.changes, tolerance)
         if error := outcome.error:
             line = f"line {error.where.line}: " if error.where and error.where.line else ""
@@ -60,14 +63,14 @@ def _table(header: list[str], rows: list[list[str]], verdicts: Sequence[Verdict]
 def _verdicts(verdicts: Sequence[Verdict], more_draws: str) -> Iterator[Block]:
     if not verdicts:
         return
-    rows = []
+    rows, methods = [], list({Wording(verdict).method for verdict in verdicts})
     for verdict in verdicts:
         text = Wording(verdict)
         figures = ["", "", ""] if verdict.cause else [text.figure, text.limit, text.margin]
-        judged = f"{text.quantity} ({text.method})"
+        judged = text.quantity + f" ({text.method})" * (len(methods) > 1)
         rows.append([_WORDS[verdict.word], verdict.name, judged, *figures])
     table = _table(["Verdict", "Check", "Judged", "Figure", "Limit", "Margin"], rows, verdicts)
-    yield table
+    yield replace(table, caption=f"Method: {methods[0]}." * (len(methods) == 1))
     open_or_failed = [verdict for verdict in verdicts if verdict.word != "pass"]
     for verdict in open_or_failed[:_MOST_NOTES]:
         text = Wording(verdict)
@@ -101,10 +104,10 @@ def _changes(changes: Sequence[Verdict], tolerance: float) -> Iterator[Block]:
     )
     shown = sorted(moved, key=lambda change: change.word == "pass")[:_MOST_CHANGES]
     rows = [
-        [_WORDS[x.verdict.word], x.quantity, x.method, x.stored, x.figure, x.growth]
-        for x in map(Wording, shown)
+        [_WORDS[x.word], x.output, x.quantity, text.method, text.stored, text.figure, text.growth]
+        for x, text in zip(shown, map(Wording, shown), strict=True)
     ]
-    yield _table(["Verdict", "Figure", "Method", "Was", "Now", "Change"], rows, shown)
+    yield _table(["Verdict", "Output", "Figure", "Method", "Was", "Now", "Change"], rows, shown)
     if len(moved) > len(shown):
         yield Paragraph(f"The other {len(moved) - len(shown)} are in --format json.")
     results: dict[tuple[str, str], list[Verdict]] = {}

@@ -80,7 +80,7 @@ class Wording:
     def method(self) -> str:
         verdict = self.verdict
         if verdict.criterion == "gum_valid":
-            return "gum to mc"
+            return "JCGM 101"
         if verdict.method == "frv" and verdict.quantity == "u":
             return "frv, random part"
         return verdict.method + ("" if verdict.alpha is None else f", α = {verdict.alpha:g}")
@@ -104,6 +104,8 @@ class Wording:
         if verdict.criterion == "baseline":
             growth = self.growth and f" ({self.growth})"
             return f"{start} went from {self.stored} to {self.figure}{growth}."
+        if verdict.criterion == "gum_valid":
+            start = f"The gap between the gum and mc intervals of {verdict.output}"
         return f"{start} is {self.figure}; limit {self.limit}, margin {self.margin}."
 
     @property
