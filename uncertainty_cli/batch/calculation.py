@@ -18,12 +18,13 @@ from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.checks.rows import row_criteria, row_request, rows_passing
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.methods.analysis import analyse
-from uncertainty_cli.methods.request import Progress, Request, silent
+from uncertainty_cli.methods.request import Progress, Request, available_cores, silent
 from uncertainty_cli.model.arrays import Array
 
-_MOST_ROWS = 32_768
-_NUMBERS_IN_A_CHUNK = 1_500_000
+_MOST_ROWS = 50_000  # as in a chunk of LAZ
+_NUMBERS_IN_A_CHUNK = 2_000_000
 _DRAWS_IN_A_CHUNK = 10_000_000
+_MOST_LINEAR_WORKERS = 4  # each holds a chunk, and more would wait for the disk and for Python
 _FEWEST_DRAWN_ROWS = 32  # so that making the draws costs little beside using them
 
 
@@ -85,6 +86,12 @@ class Calculation:
         if draws != "auto" and _draws_every_row(budget, self.settings):
             rows = min(rows, max(_DRAWS_IN_A_CHUNK // (draws * budget.widest), _FEWEST_DRAWN_ROWS))
         return max(rows, 1)
+
+    @property
+    def usual_workers(self) -> int:
+        if _draws_every_row(self.budget, self.settings):
+            return available_cores()
+        return min(available_cores(), _MOST_LINEAR_WORKERS)
 
     def problem(self, values: Array) -> Problem:
         """`values` has shape (parameters, rows), in SI."""

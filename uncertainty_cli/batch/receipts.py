@@ -22,7 +22,6 @@ def stamp(path: Path) -> str:
 
 
 def write_receipt(output: Path, fingerprint: str, tally: Tally) -> None:
-    sample = tally.sample()
     facts = {
         "fingerprint": fingerprint,
         "output": stamp(output),
@@ -33,10 +32,9 @@ def write_receipt(output: Path, fingerprint: str, tally: Tally) -> None:
         "ends": [[asdict(extreme) for extreme in end] for end in (tally.lowest, tally.highest)],
     }
     encoded = np.frombuffer(json.dumps(facts).encode(), np.uint8)
-    keys = tally.keys[0] if tally.keys else np.empty(0, np.uint64)
     _path(output).parent.mkdir(exist_ok=True)
     with replacing(_path(output)) as temporary, temporary.open("wb") as stream:
-        np.savez(stream, facts=encoded, keys=keys, sample=sample)
+        np.savez(stream, facts=encoded, keys=tally.sample_keys(), sample=tally.sample())
 
 
 def read_receipt(output: Path, fingerprint: str) -> Tally | None:

@@ -75,7 +75,8 @@ def _spread_of_rows(calculation: Calculation, tally: Tally) -> Array:
     extremes = _distinct(
         [end[place].row.parameters for place in places for end in (tally.highest, tally.lowest)]
     )
-    others = [tuple(row) for row in tally.sample()[widths.stop :, :count].T.tolist()]
+    at_random = np.argsort(tally.sample_keys())[:count]
+    others = [tuple(row) for row in tally.sample()[widths.stop :, at_random].T.tolist()]
     chosen = _distinct([*extremes[: count - count // 4], *others, *extremes])[:count]
     return np.ascontiguousarray(np.array(chosen).T)
 

@@ -10,12 +10,14 @@ import zlib
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uncertainty_cli.files.clouds.cloud import Floats
 
+Keys: TypeAlias = NDArray[np.uint64]
 SAMPLE_ROWS = 100_000
 _SAMPLE_NUMBERS = 4_000_000
 _LEAST_SHARE = 0.1
@@ -52,7 +54,7 @@ class Tally:
     warnings: Counter[str] = field(default_factory=Counter)  # with their numbers of rows
     lowest: list[Extreme] = field(default_factory=list)
     highest: list[Extreme] = field(default_factory=list)
-    keys: list[NDArray[np.uint64]] = field(default_factory=list)
+    keys: list[Keys] = field(default_factory=list)
     samples: list[Floats] = field(default_factory=list)
     ceiling: int = 2**64 - 1  # of the keys that can still enter the sample
 
@@ -97,40 +99,42 @@ class Tally:
             self.highest = [new if new.value > old.value else old for old, new in highs]
         elif later.lowest:
             self.lowest, self.highest = later.lowest, later.highest
-        for keys, values in zip(later.keys, later.samples, strict=True):
-            entering = np.flatnonzero(keys <= self.ceiling)
-            self.keys.append(keys[entering])
-            self.samples.append(values.take(entering, axis=1))
+        self._admit(later.keys, later.samples)
         if sum(map(len, self.keys)) > 1.5 * self._capacity():
             self.thin()
 
+    def _admit(self, keys: list[Keys], samples: list[Floats]) -> None:
+        for own, values in zip(keys, samples, strict=True):
+            entering = np.flatnonzero(own <= self.ceiling)
+            self.keys.append(own[entering])
+            self.samples.append(values.take(entering, axis=1))
+
     def thin(self, share: float = 1.0) -> None:
-        """Cut the sample to its size, as one array in the order of its keys.
+        """Cut the sample to its size.
 
         A tally of only a `share` of all rows keeps twice what it is likely to contribute.
         """
-        if not self.keys:
-            return
-        keys = np.concatenate(self.keys)
         size = math.ceil(self._capacity() * min(max(2 * share, _LEAST_SHARE), 1))
-        kept = np.argsort(keys)[: np.count_nonzero(keys <= self.ceiling)]
-        if len(kept) > size:
-            kept = kept[:size]
-            self.ceiling = int(keys[kept[-1]])
-        sample = np.empty((len(self.lowest), len(kept)))
-        for index, series in enumerate(sample):
-            np.concatenate([piece[index] for piece in self.samples]).take(kept, out=series)
-        self.keys, self.samples = [keys[kept]], [sample]
+        if len(keys := self.sample_keys()) > size:
+            self.ceiling = min(self.ceiling, int(np.partition(keys, size - 1)[size - 1]))
+        pieces, self.keys, self.samples = (self.keys, self.samples), [], []
+        self._admit(*pieces)
+        del pieces
+        if self.keys:
+            self.keys, self.samples = [self.sample_keys()], [np.concatenate(self.samples, axis=1)]
+
+    def sample_keys(self) -> Keys:
+        return np.concatenate([np.empty(0, np.uint64), *self.keys])
 
     def sample(self) -> Floats:
-        """Shape (series, rows), in random order. Call `thin` first."""
+        """Shape (series, rows). Call `thin` first."""
         return self.samples[0] if self.samples else np.empty((0, 0))
 
     def _capacity(self) -> int:
         return min(SAMPLE_ROWS, _SAMPLE_NUMBERS // max(len(self.lowest), 1))
 
 
-def _keys(file: str, rows: NDArray[np.intp]) -> NDArray[np.uint64]:
+def _keys(file: str, rows: NDArray[np.intp]) -> Keys:
     """The mixing function of SplitMix64 (Steele, Lea and Flood, 2014)."""
     salt = zlib.crc32(file.encode(errors="replace")) << 32
     keys = (rows.astype(np.uint64) + np.uint64(salt)) * np.uint64(0x9E3779B97F4A7C15)

@@ -62,7 +62,12 @@ def _position(_: click.Context, __: click.Parameter, text: str | None) -> tuple[
 @options.settings_options("max_draws")
 @table_options
 @options.format_option("json")
-@options.workers_option
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Threads.  [default: all cores; at most 4 without Monte Carlo]",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Work on the Dask cluster at this address.")
 def command(
     path: Path,
@@ -87,7 +92,6 @@ def command(
     from uncertainty_cli.batch.run import Order, plan_batch, run_batch
     from uncertainty_cli.batch.tally import Status
     from uncertainty_cli.budget.loader import load_budget
-    from uncertainty_cli.methods.request import available_cores
     from uncertainty_cli.report.batch_document import batch_blocks
     from uncertainty_cli.report.batch_json import batch_json
     from uncertainty_cli.report.batch_warnings import batch_warnings
@@ -97,7 +101,7 @@ def command(
     order = Order(points, output, suffix, scanner, columns, assignments, changes, table, scheduler)
     plan = plan_batch(load_budget(path), order)
     with _row_bar(sum(job.cloud.rows for job in plan.jobs)) as advance:
-        batch = run_batch(plan, workers or available_cores(), advance)
+        batch = run_batch(plan, workers or plan.calculation.usual_workers, advance)
     try:
         if form == "json":
             emit_text(strict_json(batch_json(batch)))

@@ -78,8 +78,9 @@ def _disagreement(batch: Batch, comparison: Comparison) -> str:
         distance = significant(comparison.distance / unit.factor, 2, unit.text)
         miss = f"an end of the interval of '{target.name}' is off by {distance}"
     option = "--random mc" if comparison.method == "frv" else "--method mc"
+    place = parameter_text(batch, comparison.parameters)
     return (
         f"the linear result disagrees with Monte Carlo in {comparison.disagreeing} of "
-        f"{counted(comparison.rows)} examined; at worst, for {parameter_text(batch, comparison.parameters)}, "
-        f"{miss}; use {option}"
+        f"{counted(comparison.rows)} examined; at worst, for {place}, {miss}; "
+        f"use {option}"
     )
