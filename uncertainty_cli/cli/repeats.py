@@ -106,10 +106,11 @@ def command(
     settings = Settings().updated(changes)
     prepare_documents(report, plots)
     scans = read_scans(path, Selection(values, point, repetition, wide, unit), table)
-    for written in filter(None, (output, report)):
+    reports = [file for file in (output, report) if file]
+    for written in reports:
         refuse_overwrite(written, *scans.files)
     if folder:
-        check_folder(folder, scans.files, overwrite)
+        check_folder(folder, [*scans.files, *reports], overwrite)
     study, derived = study_blocks(scans, blocks, every, settings.coverage), None
     if study.estimates:
         with progress_bar() as progress:

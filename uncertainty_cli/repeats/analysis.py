@@ -19,6 +19,7 @@ from uncertainty_cli.repeats.scans import Floats, Scans
 
 MAX_COORDINATES = 2000  # points × values, for the matrices
 FEWEST_REPETITIONS = 2
+_QUIET = 0.9  # of the σ of all blocks
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,11 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
     chosen, dies_away = choose_block([x.sigma for x in figures], [x.tails for x in figures], limit)
     runs = sorted({min(2**power, count) for power in range(count.bit_length() + 1)})
     series = readings[:, :, [dominant]]
+    effects = tuple(find_effect(split[..., i], (1 - coverage) / values) for i in range(values))
+    warnings = [*scans.warnings, *_warnings(scans, split, repetitions, dominant, dies_away)]
+    warnings += _too_quiet(
+        scans.names[dominant], [x.sigma for x in figures], chosen, effects[dominant]
+    )
     return Study(
         scans=scans,
         every=every,
@@ -88,9 +94,7 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
         blocks=blocks,
         windows=windows,
         tail_limit=limit,
-        effects=tuple(
-            find_effect(split[..., index], (1 - coverage) / values) for index in range(values)
-        ),
+        effects=effects,
         dominant=dominant,
         chosen=chosen,
         dies_away=dies_away,
@@ -102,7 +106,7 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
             for run in runs
         ),
         estimates=estimate(split[chosen]) if points * values <= MAX_COORDINATES else None,
-        warnings=(*scans.warnings, *_warnings(scans, split, repetitions, dominant, dies_away)),
+        warnings=tuple(warnings),
     )
 
 
@@ -155,6 +159,22 @@ def _dominant(scans: Scans, blocks: Sequence[BlockFigures]) -> int:
         )
     unit = scans.units[int(np.argmax(variances > 0))]
     return int(np.argmax([variances[i] if x == unit else -1 for i, x in enumerate(scans.units)]))
+
+
+def _too_quiet(name: str, sigmas: Sequence[float], chosen: int, effect: Effect) -> list[str]:
+    """The least of several rough estimates is too small, unless an effect explains the rest."""
+    if not sigmas[chosen]:
+        return [
+            f"{name} does not vary in the chosen block, so table 5 understates its uncertainty; "
+            "try fewer blocks, and allow for the resolution in your budget"
+        ]
+    share = sigmas[chosen] / math.sqrt(np.square(sigmas).mean())
+    if effect.significant or share > _QUIET:
+        return []
+    return [
+        f"the σ of {name} in the chosen block is {100 * (1 - share):.0f} % below that of all "
+        "blocks, which may be chance; table 5 is then too small, and fewer blocks are better"
+    ]
 
 
 def _warnings(

@@ -15,7 +15,9 @@ from uncertainty_cli.repeats.scans import Floats, Selection
 
 _POINT_HEADERS = ("point", "pt", "pointid", "pointno", "pointnumber", "pointname", "target")
 _REPETITION_HEADERS = ("repetition", "rep", "repeat", "scan", "epoch", "run", "cycle", "trial")
-_CLOCK_HEADERS = ("time", "timestamp", "date", "index", "no", "no.", "nr", "#")
+_NAME_HEADERS = ("id", "name")
+_AXES = ("x", "y", "z")
+_CLOCK_HEADERS = ("time", "timestamp", "date", "index", "id", "no", "no.", "nr", "#")
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,15 @@ def find_roles(rows: Rows, selection: Selection, one_scan: bool) -> Roles:
         repetition = take(_by_header(table, free, _REPETITION_HEADERS))
     if point is None and not selection.wide:
         point = take(_by_header(table, free, _POINT_HEADERS))
+        named_rows = _by_header(table, free, _NAME_HEADERS)
+        # Names that never come back are those of the rows.
+        if point is None and named_rows is not None:
+            point = take(
+                named_rows if 1 < len(rows.texts(named_rows).names) <= len(rows) / 2 else None
+            )
     if point is None and not (selection.wide or one_scan) and len(free) + len(values) > 1:
-        point = take(next((index for index in free if _cycles(rows.texts(index))), None))
+        others = (index for index in free if name_key(table.names[index]) not in _AXES)
+        point = take(next((index for index in others if _cycles(rows.texts(index))), None))
         if point is not None:
             name = table.names[point]
             warnings.append(f"column '{name}' repeats the same names in turn: taken as --point")
@@ -138,7 +147,7 @@ def _find_values(
     rows: Rows, free: Sequence[int], wide: bool, one_scan: bool
 ) -> tuple[list[int], list[int]]:
     table = rows.table
-    coordinates = [_by_header(table, free, [axis]) for axis in "xyz"]
+    coordinates = [_by_header(table, free, [axis]) for axis in _AXES]
     values = [index for index in coordinates if index is not None]
     if wide or len(values) < 3:
         columns = {index: rows.numbers_or_nan(index) for index in free}

@@ -10,7 +10,7 @@ from uncertainty_cli.budget.loader import compile_budget
 from uncertainty_cli.budget.quantities import unlike
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.errors import BudgetError, Location, listing
-from uncertainty_cli.files.atomic import refuse_overwrite, write_text
+from uncertainty_cli.files.atomic import write_text
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.run import run_cases
 from uncertainty_cli.repeats import budgets
@@ -84,9 +84,9 @@ def _unit(draft: Draft, path: Path) -> str | None:
     if output.size > 1:
         cause = "this gives a result for each point, and table 5 is about one"
         raise BudgetError(cause, fix="use sum( ) or mean( ), or pick a point as in x[0]")
-    units = draft.study.scans.units
+    units, kinds = draft.study.scans.units, (output.unit.kind, output.unit.kind or "ratio")
     for unit in (units[draft.study.dominant], *units):
-        if unit and unit.kind == output.unit.kind and not unlike(unit, output.unit):
+        if unit and unit.kind in kinds and not unlike(unit, output.unit):
             return unit.text
     return output.unit.text
 
@@ -122,14 +122,19 @@ def _staged(request: Request, assumption: Assumption) -> Request:
     )
 
 
-def check_folder(folder: Path, inputs: Iterable[Path], overwrite: bool) -> None:
-    """Refuse, before any long work, a folder in which the budget would replace something."""
+def check_folder(folder: Path, others: Iterable[Path], overwrite: bool) -> None:
+    """Refuse, before any long work, a folder in which the budget would replace something.
+
+    `others`: the files that the command reads, and those that it writes besides.
+    """
     where = Location(str(folder))
     if folder.exists() and not folder.is_dir():
         raise BudgetError("this is a file", where, "name a folder for the budget and its tables")
-    sources = list(inputs)
-    for name in WRITTEN:
-        refuse_overwrite(folder / name, *sources)
+    targets = {(folder / name).resolve() for name in WRITTEN}
+    for other in others:
+        if other.resolve() in targets:
+            cause = "--write-budget would write a file of the same name"
+            raise BudgetError(cause, Location(str(other)), "give it a folder of its own")
     if not overwrite and (present := [name for name in WRITTEN if (folder / name).exists()]):
         fix = "name another folder, or give --overwrite"
         raise BudgetError(f"this folder already holds {listing(present)}", where, fix)

@@ -24,7 +24,7 @@ from uncertainty_cli.repeats.grid import (
 from uncertainty_cli.repeats.scans import Floats, Scans, Selection
 
 MAX_COLUMNS = 32
-_LARGEST = 1e60  # fourth powers must stay finite
+_LARGEST = 1e60  # fourth powers must stay finite, and above zero for its inverse
 
 
 def read_scans(path: Path, selection: Selection, options: TableOptions) -> Scans:
@@ -47,6 +47,10 @@ def read_scans(path: Path, selection: Selection, options: TableOptions) -> Scans
     if not np.abs(scans.readings).max() < _LARGEST:
         cause = f"a value is beyond ±{_LARGEST:g}"
         raise BudgetError(cause, Location(str(path)), "remove what stands for a missing value")
+    spans = np.ptp(scans.readings, axis=0).max(0)
+    if ((spans > 0) & (spans < 1 / _LARGEST)).any():
+        cause = f"the values vary by less than {1 / _LARGEST:g}"
+        raise BudgetError(cause, Location(str(path)), "give them in a smaller unit")
     if len(scans.points) == 1 and (period := hidden_period(scans.readings[:, 0])):
         warning = (
             f"the values come round again every {period} rows, but are read as those of one "
@@ -178,16 +182,22 @@ def _units(
     if wanted and all(_clash(wanted, unit) for unit in own):
         cause = f"the values cannot be given in {wanted.text}"
         raise BudgetError(cause, Location(str(table.path)), "their header has another kind of unit")
-    common = (
-        next(x for x in (*filter(None, [wanted]), *own) if not _clash(x, unit)) for unit in own
-    )
-    return own, tuple(common)
+
+    def common(unit: Unit | None) -> Unit | None:
+        if wanted and not _clash(wanted, unit):
+            return wanted
+        # Beside °C, a column in K may hold differences.
+        return unit and next(
+            x for x in own if x and not _clash(x, unit) and x.offset == unit.offset
+        )
+
+    return own, tuple(map(common, own))
 
 
 def _clash(first: Unit | None, second: Unit | None) -> bool:
     if first is None or second is None:
         return first is not second
-    return bool(unlike(first, second)) or first.kind != second.kind
+    return bool(unlike(first, second) and unlike(second, first)) or first.kind != second.kind
 
 
 def _converted(numbers: Floats, own: Sequence[Unit | None], units: Sequence[Unit | None]) -> Floats:

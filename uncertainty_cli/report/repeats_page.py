@@ -14,13 +14,9 @@ from uncertainty_cli.report.rounding import percent
 
 
 def repeats_content(study: Study, derived: Derived | None) -> list[Content]:
-    return [
-        *opening(study),
-        *(Heading("Verdict"), *verdict(study, derived)),
-        *(Heading("Tables"), *tables(study, derived)),
-        *(Heading("Plots"), *repeats_plots(study)),
-        *(Heading("Record"), Facts([*_facts(study, derived)])),
-    ]
+    content: list[Content] = [*opening(study), Heading("Verdict"), *verdict(study, derived)]
+    content += [Heading("Tables"), *tables(study, derived), Heading("Plots"), *repeats_plots(study)]
+    return [*content, Heading("Record"), Facts([*_facts(study, derived)])]
 
 
 def _facts(study: Study, derived: Derived | None) -> Iterator[tuple[str, str]]:

@@ -39,7 +39,7 @@ def _blocks(study: Study, shown: list[int]) -> Plot:
             right.set_title(f"σ of {name}" + f", in {unit}" * bool(unit))
         for axes in grid[-1]:
             axes.set_xlabel("Repetition")
-            axes.locator_params(axis="x", nbins=6, integer=True)
+            axes.locator_params(axis="x", nbins=5, integer=True)
 
     caption = (
         "Each dot is the mean over the points of one repetition, and each line a block. "

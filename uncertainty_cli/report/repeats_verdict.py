@@ -35,7 +35,9 @@ def _headline(study: Study) -> Paragraph:
         joint = "and" if len(study.blocks) == 1 else "but"
         return Paragraph(f"{text}, {joint} the correlations leave room for a drift.", "strong")
     if len(study.blocks) == 1:
-        return Paragraph(f"{text}; its correlations show no drift.", "strong")
+        return Paragraph(
+            text + ("; its correlations show no drift." if study.dies_away else "."), "strong"
+        )
     level = percent(1 - study.coverage)
     return Paragraph(f"{text}, at the {level} level. A constant one never would.", "good")
 
