@@ -192,3 +192,15 @@ def test_a_missing_extra_gives_one_line(module, command, write, tmp_path, monkey
     assert outcome.exit_code == 2
     [line] = outcome.stderr.splitlines()
     assert ".[plots]" in line
+
+
+def test_a_failed_check_comes_first_and_a_refuted_result_is_not_stressed(report, write):
+    budget = write("""
+        inputs: {a: {value: 0.1, aleatoric: {pdf: normal, sigma: 1}}}
+        model: {y: a^2}
+        checks: [{name: Tight, output: y, method: mc, max_half_width: 1}]
+        """)
+    page = report(budget, "--draws", "5000")
+    assert page.texts.index("FAIL") < page.texts.index("y = a^2")
+    assert "Monte Carlo does not validate the GUM's interval." in page.texts
+    assert "By the law of propagation alone: y = " in page.text

@@ -42,6 +42,7 @@ _METHODS = {
         "values of the systematic ones.",
     ),
 }
+_CHECKS = Heading("Checks")  # last on a terminal, where the eye lands; first on paper
 _REPEATED = {"methods": "--method", "alphas": "--alpha"}
 
 
@@ -59,15 +60,15 @@ def run_content(run: Run, blocks: Sequence[Block]) -> list[Content]:
     title, *rest = (block for block in blocks if not isinstance(block, Picture))
     tables = next(n for n, block in enumerate(rest) if isinstance(block, Table))
     results = next(n for n, block in enumerate(rest) if isinstance(block, Heading))
+    checks = rest.index(_CHECKS) if _CHECKS in rest else len(rest)
     scales = leading_results(run)
     content: list[Content] = [title, *rest[:tables], *_summary(run, scales)]
-    content += [x for x in rest if isinstance(x, Paragraph) and x.tone in ("good", "bad")]
-    content += [Heading("Model and methods"), *_model(run)]
+    content += [*rest[checks:], Heading("Model and methods"), *_model(run)]
     content += [Heading("Input quantities"), *rest[tables:results], *_sources(run)]
     content += filter(
         None, [input_membership_plot(run, sorted({x.at[1] for x in scales.values()}))]
     )
-    content += [*rest[results:], Heading("Plots")]
+    content += [*rest[results:checks], Heading("Plots")]
     if note := plot_limit_note(run):
         content.append(Paragraph(f"{note.capitalize()}."))
     content += result_plots(run.analysis, scales) or [Paragraph("There is no spread to plot.")]
@@ -92,7 +93,12 @@ def _summary(run: Run, scales: dict[str, Scale]) -> Iterator[Content]:
     yield Table("Summary", header, rows, caption=" ".join(notes))
     if analysis.gum and count == 1:
         line = certificate_line(analysis, analysis.gum, *scales.values())
-        yield Paragraph(f"By the law of propagation: {line}" if len(bars) > 1 else line, "strong")
+        is_doubted = analysis.fuzzy or (analysis.validation and not analysis.validation.valid.all())
+        yield (
+            Paragraph(f"By the law of propagation alone: {line}")
+            if is_doubted
+            else Paragraph(line, "strong")
+        )
 
 
 def _model(run: Run) -> Iterator[Content]:

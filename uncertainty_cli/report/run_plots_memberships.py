@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _MOST_PANELS = 12
 _COLUMNS = 3
 _INPUT_LEVELS = np.linspace(0, 1, 241)  # enough to show the steps of experts' intervals
-_OUTPUT_LEVELS = tuple(n / 20 for n in range(21))
+_STEPS, _HARD_STEPS = 20, 4  # of α; fewer where even the run could not certify its ranges
 
 
 @dataclass(frozen=True)
@@ -118,12 +118,14 @@ def _input_panels(problem: Problem, part: Part, cases: Mapping[int, str]) -> lis
 def _finer_cuts(analysis: Analysis, rows: list[int]) -> tuple[Cut, ...]:
     """Cuts at 0 and 1 do not determine those between, so each is searched."""
     problem, settings = analysis.problem.take(np.array(rows)), analysis.settings
-    # Together they get about the effort that the run's own cuts had.
-    effort = max(settings.work_limit * len(settings.alphas) // len(_OUTPUT_LEVELS), 1)
-    settings = replace(settings, work_limit=min(effort, settings.work_limit))
+    is_easy = all(cut.certified[:, rows].all() for cut in analysis.fuzzy or ())
+    steps = _STEPS if is_easy else _HARD_STEPS
+    levels = [x for n in range(steps + 1) if (x := n / steps) not in settings.alphas]
+    # Together they get about the effort that one of the run's cuts had.
+    settings = replace(settings, work_limit=max(settings.work_limit // steps, 1))
     # Below the run's lowest level the model may be undefined.
     for lowest in dict.fromkeys((0.0, settings.alphas[0])):
-        if alphas := tuple(x for x in _OUTPUT_LEVELS if x >= lowest and x not in settings.alphas):
+        if alphas := tuple(x for x in levels if x >= lowest):
             request = Request(details=False)
             cuts, findings = range_search(
                 problem, replace(settings, alphas=alphas, methods=()), request
