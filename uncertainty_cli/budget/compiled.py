@@ -38,6 +38,7 @@ class Budget:
     cases: dict[str, dict[str, Array]]
     checks: tuple[Check, ...]
     settings: Settings
+    written_settings: frozenset[str]  # the keys that the file gives
     graph: Graph
     data: dict[int, Array]  # the leaves that hold lists of values
     cautions: tuple[Caution, ...]

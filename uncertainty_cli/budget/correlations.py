@@ -7,10 +7,10 @@ import numpy as np
 
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.inputs import Input, Part
-from uncertainty_cli.budget.lowering import Workbench
 from uncertainty_cli.budget.quantities import table_source
 from uncertainty_cli.budget.schema import CorrelationSpec, FileSpec, given
 from uncertainty_cli.budget.settings import choice, number
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, listing, suggest
 from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.shapes.copula import factor, negative_eigenvalue

@@ -12,6 +12,7 @@ from typing import Any, Self, TypeAlias
 import yaml
 
 from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.model.scanner import THOUSANDS
 
 MAX_NESTING = 30
 MAX_ITEMS = 500_000
@@ -87,9 +88,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, where: Location, lines: list[str]
         cause += f" (the bracket opens on line {min(error.context_mark.line + 1, len(lines))})"
         fix = "close the bracket, or put quotes around text that holds [ ] { } or a comma"
     elif "cannot start any token" in (error.problem or ""):
-        fix = "put the value in quotes"
+        fix = "put the value in quotes" + (', as in "%"' if "%" in where.text else "")
     else:
-        fix = "check the indentation and the space after each colon; quote text that holds a colon"
+        fix = "check the indentation and the space after each colon; quote text with : [ or |"
     return BudgetError(cause, where, fix)
 
 
@@ -182,7 +183,10 @@ def _refuse_split_values(children: list[Value], is_mapping: bool) -> None:
             if is_mapping or spaced or mixed_units:
                 where = left.where.within(0, len(left) + 1 + len(right))
                 cause = f"inside brackets, the decimal comma in {left},{right} ends the value"
-                raise BudgetError(cause, where, f"write {left}.{right}")
+                fix = f"write {left}.{right}"
+                if THOUSANDS.match(f"{whole[0]},{right}") and not right[3:4].isdigit():
+                    fix = "write decimals with a point, and thousands without a separator"
+                raise BudgetError(cause, where, fix)
 
 
 def _touch(left: Text, right: Text) -> bool:

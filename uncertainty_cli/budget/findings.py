@@ -57,6 +57,7 @@ class Caution:
     cause: str
     where: Location
     fix: str = ""
+    fatal: bool = False
 
 
 def always(value: Array) -> Mask:
@@ -79,5 +80,9 @@ def is_beyond_a_turn(value: Array) -> Mask:
     return np.asarray(np.abs(value) > 2 * np.pi)
 
 
-def is_very_cold(kelvins: Array) -> Mask:
-    return kelvins < 100
+def is_positive(value: Array) -> Mask:
+    return value > 0
+
+
+def is_ice_point(kelvins: Array) -> Mask:
+    return np.isin(kelvins, (273, 273.15))

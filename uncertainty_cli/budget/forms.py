@@ -25,6 +25,7 @@ Arguments: TypeAlias = Mapping[str, Any]
 # From a set of keys to the shape that they state. `limits2` is `limits` with two corners.
 Forms: TypeAlias = dict[tuple[str, ...], Callable[[Arguments], Shape]]
 
+_NO_PROBABILITY = "coverage must be above 0 and below 1; write 0.95 or 95 %"
 PURE_KEYS = ("k", "coverage", "dof")
 POSITION_KEYS = ("limits", "intervals")
 
@@ -119,21 +120,22 @@ SYNONYMS = {
     **dict.fromkeys(("uniform", "rectangle", "rect"), "rectangular"),
     "triangle": "triangular",
     "trapezoid": "trapezoidal",
-    **dict.fromkeys(("u-shaped", "u_shaped", "u-shape", "arcsin"), "arcsine"),
-    **dict.fromkeys(("student", "student-t", "student_t"), "t"),
-    **dict.fromkeys(("log-normal", "log_normal"), "lognormal"),
+    **dict.fromkeys(("u-shaped", "u-shape", "arcsin"), "arcsine"),
+    **dict.fromkeys(("student", "student-t", "student's-t"), "t"),
+    "log-normal": "lognormal",
+    "l-r": "lr",
     "ctrap": "curvilinear",
 }
 
 
 def violations(shape: str, x: Arguments) -> Iterator[tuple[str, Mask, str]]:
-    """For each rule on the arguments: the key, where the rule is broken, and the cause."""
+    """For each rule on the arguments: the key, where the rule is broken, and "cause; fix"."""
     for key, value in x.items():
         if key in POSITION_KEYS:
             for corner in value:
                 yield key, ~np.isfinite(corner), f"the {key} must be finite numbers"
         elif key == "coverage":
-            yield key, ~((value > 0) & (value < 1)), "coverage must be above 0 and below 1"
+            yield key, ~((value > 0) & (value < 1)), _NO_PROBABILITY
         elif key == "dof":
             yield key, ~(value > 0), "dof must be above zero"
         elif key != "reference":
@@ -141,7 +143,7 @@ def violations(shape: str, x: Arguments) -> Iterator[tuple[str, Mask, str]]:
             if key == "k":
                 yield key, value <= 0, "k must be above zero"
             elif key != "value":
-                yield key, value < 0, f"{key} is negative"
+                yield key, value < 0, f"{key} is negative; a spread has no sign"
     for lower, upper in pairwise(x.get("limits", ())):
         yield "limits", lower > upper, "the limits must rise from left to right"
     if "intervals" in x:

@@ -1,25 +1,21 @@
 """Inputs: a value, plus one leaf of the graph for each uncertain part."""
 
+from collections import ChainMap
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
-
-import numpy as np
 
 from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.forms import MEMBERSHIPS, PDFS, POSITION_KEYS, PURE_KEYS, SYNONYMS
-from uncertainty_cli.budget.lowering import Lowering, Workbench
+from uncertainty_cli.budget.forms import POSITION_KEYS, PURE_KEYS
+from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.quantities import optional_unit, read_quantities
-from uncertainty_cli.budget.schema import Data, InputSpec, MembershipSpec, PdfSpec, given
+from uncertainty_cli.budget.schema import Data, InputSpec
 from uncertainty_cli.budget.settings import choice
+from uncertainty_cli.budget.statements import Role, Stated, observe, state
 from uncertainty_cli.budget.terms import Term, apply, measured, mismatch, shown_unit
 from uncertainty_cli.budget.units import Unit, si_unit
-from uncertainty_cli.errors import BudgetError, Location, suggest
+from uncertainty_cli.budget.workbench import Workbench
+from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.model.arrays import Array
-from uncertainty_cli.shapes.memberships import REFERENCES
-
-Role: TypeAlias = Literal["aleatoric", "epistemic"]
-MAX_EXPERTS = 1000
 
 
 @dataclass(frozen=True)
@@ -57,38 +53,27 @@ class Input:
     where: Location
 
 
-@dataclass(frozen=True)
-class _Stated:
-    """A part as the file states it, with its figures as terms."""
-
-    role: Role
-    shape: str
-    form: tuple[str, ...]
-    figures: dict[str, list[tuple[Term, Location]]]
-    where: Location
-    reference: str = "linear"
-    readings: Array | None = None
-
-
 def compile_input(
     bench: Workbench, name: Text, spec: InputSpec, parameters: dict[str, Term]
 ) -> tuple[Input, Term]:
     axis, size = bench.axis(spec.per)
     bare_unit = optional_unit(spec.unit)
-    stated = []
+    stated: list[Stated] = []
     if spec.readings is not None:
         if spec.value is not None or spec.aleatoric:
             fix = "keep one of them, or make the other an input of its own"
             raise BudgetError("readings take the place of value and aleatoric", name.where, fix)
-        value, observed = _observed(bench, name, spec.readings, bare_unit)
+        value, observed = observe(bench, name, spec.readings, bare_unit)
         stated.append(observed)
     else:
         value = _value(Lowering(bench, parameters, bare_unit), spec.value, axis, size)
-    lowering = Lowering(bench, {"value": value, **parameters}, bare_unit, is_spread=True)
     has_value = spec.value is not None or spec.readings is not None
-    stated += [
-        _state(lowering, part, has_value) for part in (spec.aleatoric, spec.epistemic) if part
-    ]
+    own = {"value": value}
+    scope = ChainMap(own, parameters) if has_value else ChainMap(parameters, own)
+    lowering = Lowering(bench, scope, bare_unit, is_spread=True)
+    for written in [part for part in (spec.aleatoric, spec.epistemic) if part]:
+        is_placed = any(key in POSITION_KEYS for part in stated for key in part.figures)
+        stated.append(state(lowering, written, has_value or is_placed))
     if not stated:
         fix = "give it aleatoric, epistemic or readings; an exact value belongs under parameters"
         raise BudgetError(f"the input '{name}' has no uncertainty", name.where, fix)
@@ -112,15 +97,23 @@ def compile_input(
             )
             for key, terms in figures.items()
         }
-        position = next((figures[key][-1] for key in POSITION_KEYS if key in figures), None)
+        corners = [x for key in POSITION_KEYS for x in figures.get(key, ())]
+        position = max(corners, key=lambda x: (x.degrees, x.kelvins), default=None)
+        if position:
+            _mind_corners(lowering, corners, value, part.where)
+        # How a spread in K came about says nothing of the input's own zero.
+        spread_marks = {"kelvin", "warm", "calculated"}
         leaf = bench.graph.leaf(size)
         deviation = replace(
             standard,
             expr=leaf,
+            marks=position.marks | value.marks if position else standard.marks - spread_marks,
             axis=axis,
             degrees=position.degrees if position else 0.0,
-            kelvins=position.kelvins if position and not has_value else 0.0,
+            kelvins=position.kelvins if position and not (has_value or term.kelvins) else 0.0,
             bare_summands=(leaf.index,) if standard.kind == "bare" else (),
+            typical=sum(x.typical for x in corners) / max(len(corners), 1),
+            scaling=1.0,
         )
         term = apply("+", [term, deviation], name.where)
         parts.append(
@@ -158,105 +151,25 @@ def _value(lowering: Lowering, data: Data | None, axis: str | None, size: int) -
     quantities = read_quantities(bench, data, unit)
     leaf = bench.graph.leaf(size)
     bench.data[leaf.index] = quantities.along(axis, size)
-    return measured(leaf, quantities.unit, axis)
+    return measured(leaf, quantities.unit, axis, float(quantities.si[0]))
 
 
-def _observed(
-    bench: Workbench, name: Text, data: Data, bare_unit: Unit | None
-) -> tuple[Term, _Stated]:
-    """Type A (GUM 4.2): the mean, and a t pdf of scale s/√n with n - 1 degrees of freedom."""
-    quantities = read_quantities(bench, data, bare_unit)
-    readings, unit, where = quantities.si, quantities.unit, quantities.where
-    count = len(readings)
-    if count < 2:
-        raise BudgetError("at least two readings are needed", where, "write them as [a, b, …]")
-    with np.errstate(all="ignore"):
-        mean = readings[0] + np.mean(readings - readings[0])
-        scatter = float(np.hypot.reduce(readings - mean))
-        # Von Neumann's ratio, as a lag-1 autocorrelation, tested at the 1 % level.
-        lag1 = 1 - np.sum((np.diff(readings) / scatter) ** 2) / 2
-    if not scatter:
-        cause = f"the readings of '{name}' are all equal, so their uncertainty is zero"
-        bench.warn(cause, where, "add the resolution as an input")
-    elif count > 4 and abs(lag1) > 2.576 * np.sqrt((count - 2) / (count**2 - 1)):
-        effect = "understates" if lag1 > 0 else "overstates"
-        cause = (
-            f"the readings of '{name}' are autocorrelated (r = {lag1:.2f} at lag 1), "
-            f"so s/√n {effect} their uncertainty"
+def _mind_corners(lowering: Lowering, corners: list[Term], value: Term, where: Location) -> None:
+    if any(x.degrees for x in corners) and any(x.is_zero for x in corners):
+        raise BudgetError("beside a temperature, zero needs a unit", where, "write 0 °C or 0 K")
+    if value.expr.number != 0:
+        own = replace(lowering, scope={"value": value}).named("value", where).expr
+        low, high = corners[0].expr, corners[-1].expr
+        holds_value = ((own - low) * (high - own)).call("sign") + 1
+        lacks_zero = (low * high).call("is_positive")
+        cause = "these limits lie around the value, but they are added to it"
+        fix = "delete the value, or give the limits as deviations from it"
+        lowering.bench.warn(
+            cause, where, fix, ((holds_value * lacks_zero).index, findings.is_positive)
         )
-        bench.warn(cause, where, "look for a drift with `uncertainty repeats`")
-    graph = bench.graph
-    scale = measured(
-        graph.constant(scatter / np.sqrt(count * (count - 1))), unit and unit.difference()
-    )
-    figures = {"scale": [(scale, where)], "dof": [(Term(graph.constant(count - 1)), where)]}
-    stated = _Stated("aleatoric", "t", ("dof", "scale"), figures, name.where, readings=readings)
-    return measured(graph.constant(mean), unit), stated
 
 
-def _state(lowering: Lowering, spec: PdfSpec | MembershipSpec, has_value: bool) -> _Stated:
-    is_pdf = isinstance(spec, PdfSpec)
-    table, naming_key = (PDFS, "pdf") if is_pdf else (MEMBERSHIPS, "membership")
-    keys = given(spec)
-    written = keys.pop(naming_key)
-    synonym = SYNONYMS.get(written.casefold())
-    shape = synonym if synonym in table else choice(written, naming_key, table)
-    reference = keys.pop("reference", "linear") if shape == "lr" else "linear"
-    if "intervals" in keys:
-        intervals = keys["intervals"]
-        if not 0 < len(intervals) <= MAX_EXPERTS or any(len(pair) != 2 for pair in intervals):
-            cause = f"intervals takes from 1 to {MAX_EXPERTS:,} pairs"
-            raise BudgetError(cause, spec.where, "write [[low, high], [low, high]]")
-        keys["intervals"] = [end for pair in intervals for end in pair]
-    form = _form(
-        f"{shape} {'pdf' if is_pdf else 'membership function'}",
-        list(table[shape]),
-        keys,
-        spec.where,
-    )
-
-    def figure(key: str, text: Text) -> tuple[Term, Location]:
-        if key == "dof" and text.casefold().lstrip(".") in ("inf", "infinity", "infinite", "∞"):
-            return Term(lowering.bench.graph.constant(np.inf)), text.where
-        if key in PURE_KEYS:
-            return replace(lowering, bare_unit=None).term(text), text.where
-        is_absolute = key in POSITION_KEYS and not has_value
-        return replace(lowering, is_spread=not is_absolute).term(text), text.where
-
-    figures = {
-        key: [figure(key, text) for text in ([texts] if isinstance(texts, Text) else texts)]
-        for key, texts in keys.items()
-    }
-    role: Role = "aleatoric" if is_pdf else "epistemic"
-    return _Stated(
-        role, shape, form, figures, spec.where, choice(reference, "reference", REFERENCES)
-    )
-
-
-def _form(
-    noun: str, forms: list[tuple[str, ...]], keys: dict[str, list[Text]], where: Location
-) -> tuple[str, ...]:
-    """The one way of stating the shape that has just these keys. Any takes dof."""
-    written = {f"limits{len(keys[key])}" if key == "limits" else key for key in keys}
-    for form in forms:
-        if set(form) in (written, written - {"dof"}):
-            return form
-    spelt = (" and ".join(form) or "only a value" for form in forms)
-    fix = "give " + ", or ".join(spelt)
-    for count, corners in ((2, "a, b"), (3, "a, peak, c"), (4, "a, b, c, d")):
-        fix = fix.replace(f"limits{count}", f"limits: [{corners}]")
-    known = {key.rstrip("234") for form in forms for key in form} | {"dof"}
-    for key, value in keys.items():
-        if key not in known:
-            place = value.where if isinstance(value, Text) else where
-            close = suggest(key, known)
-            raise BudgetError(f"a {noun} has no '{key}'", place, close if "did" in close else fix)
-    if not written - {"dof"}:
-        raise BudgetError(f"this {noun} has no spread", where, fix)
-    raise BudgetError(f"a {noun} cannot be stated by {' and '.join(keys)} like this", where, fix)
-
-
-def _standard(value: Term, stated: list[_Stated]) -> Term:
+def _standard(value: Term, stated: list[Stated]) -> Term:
     """The figure that tells the input's dimension: the value, or else the first that can."""
     figures = [
         term
@@ -268,7 +181,7 @@ def _standard(value: Term, stated: list[_Stated]) -> Term:
     ]
     if not value.is_zero or not figures:
         return value
-    return min(figures, key=lambda term: term.kind == "ratio")
+    return min(figures, key=lambda term: term.is_share)
 
 
 def _fitted(
@@ -277,21 +190,20 @@ def _fitted(
     """A figure of a part, once it is seen to suit its key and its input."""
     bench = lowering.bench
     if key in PURE_KEYS:
-        if term.dimension:
+        if term.dimension or (term.kind == "ratio" and key != "coverage"):
             raise BudgetError(f"{key} must be a pure number", where, "delete the unit")
         return term
-    if term.kind == "ratio" and (standard.dimension or standard.kind == "angle"):
+    if standard.takes_as_share(term):
         own = replace(lowering, scope={"value": value}).named("value", where)
         size = lowering.share(term, own, where)
         return replace(standard, expr=size.expr, axis=size.axis, degrees=0.0, kelvins=0.0)
     if difference := mismatch(standard, term):
-        fix = (
-            "give both a unit, or the input a `unit`"
-            if "bare" in (term.kind, standard.kind)
-            else ""
-        )
+        fix = f"give it in {_unit(standard).text}, or as a share: 1 % of value"
+        if "bare" in (term.kind, standard.kind):
+            fix = "give both a unit, or the input a `unit`"
         raise BudgetError(f"{key} does not match the rest of the input: {difference}", where, fix)
-    if term.kind == "ratio" and standard.kind != "ratio":
+    is_coarser = _unit(term).factor > _unit(standard).factor  # 2 % on 5 ppm
+    if term.kind == "ratio" and (standard.kind != "ratio" or is_coarser):
         cause = f"this {key} is an absolute number, and no share of the value"
         fix = "for a share write '… of value'; else write it without % or ppm"
         bench.warn(cause, where, fix, (value.expr.index, findings.is_not_zero_or_one))

@@ -9,12 +9,13 @@ from uncertainty_cli.budget.correlations import compile_correlations
 from uncertainty_cli.budget.document import read_yaml
 from uncertainty_cli.budget.inputs import compile_input
 from uncertainty_cli.budget.limits import compile_check
-from uncertainty_cli.budget.lowering import Lowering, Workbench
+from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.outputs import Target, compile_model, compile_outputs
 from uncertainty_cli.budget.parameters import compile_parameter, read_assignments
 from uncertainty_cli.budget.schema import BudgetSpec, OutputSpec, given, validate
 from uncertainty_cli.budget.settings import Settings, whole_number
 from uncertainty_cli.budget.terms import measured
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, listing
 from uncertainty_cli.files.text import read_text
 from uncertainty_cli.model.parser import NAME
@@ -45,7 +46,10 @@ def compile_budget(text: str, path: Path) -> Budget:
     parameters = {
         str(name): compile_parameter(bench, name, x) for name, x in spec.parameters.items()
     }
-    exact = {name: measured(bench.graph[x.leaf], x.unit, x.axis) for name, x in parameters.items()}
+    exact = {
+        name: measured(bench.graph[x.leaf], x.unit, x.axis, x.typical)
+        for name, x in parameters.items()
+    }
     inputs, scope = {}, dict(exact)
     for name, item in spec.inputs.items():
         inputs[str(name)], scope[name] = compile_input(bench, name, item, exact)
@@ -74,8 +78,12 @@ def compile_budget(text: str, path: Path) -> Budget:
     checks = tuple(
         compile_check(Lowering(bench, exact), x, targets, case_names) for x in spec.checks
     )
-    for spread in bench.differences & parameters.keys():
-        parameters[spread] = replace(parameters[spread], is_spread=True)
+    parameters = {
+        name: replace(
+            x, is_spread=name in bench.differences, is_given_a_unit=name in bench.given_a_unit
+        )
+        for name, x in parameters.items()
+    }
     cases = {
         str(name): read_assignments(bench, parameters, x or {}) for name, x in spec.cases.items()
     }
@@ -97,6 +105,7 @@ def compile_budget(text: str, path: Path) -> Budget:
         cases=cases or {"default": {}},
         checks=checks,
         settings=settings,
+        written_settings=frozenset(given(spec.settings)),
         graph=bench.graph,
         data=bench.data,
         cautions=tuple(bench.cautions),

@@ -1,55 +1,24 @@
 """From the text of an expression to a term of the graph."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import reduce
-from pathlib import Path
 
-from uncertainty_cli.budget import findings
+from uncertainty_cli.budget import findings, traps
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.findings import Caution
-from uncertainty_cli.budget.terms import Term, apply, in_unit, is_difference, measured
-from uncertainty_cli.budget.units import TEMPERATURE, Unit, is_unit, parse_unit
+from uncertainty_cli.budget.terms import Term, apply, in_unit, measured
+from uncertainty_cli.budget.units import Unit, is_unit, parse_unit
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
-from uncertainty_cli.model.arrays import Array, Mask
-from uncertainty_cli.model.graph import Graph
 from uncertainty_cli.model.operations import ALIASES, OPERATIONS, function_names
 from uncertainty_cli.model.parser import Step, parse
 
-
-@dataclass
-class Workbench:
-    """What the sections of one budget share while it is compiled."""
-
-    folder: Path
-    axes: dict[str, int] = field(default_factory=dict)
-    graph: Graph = field(default_factory=Graph)
-    data: dict[int, Array] = field(default_factory=dict)
-    files: list[Path] = field(default_factory=list)
-    cautions: list[Caution] = field(default_factory=list)
-    # Every declared name, and what it is, for the message where it is out of scope.
-    declared: dict[str, str] = field(default_factory=dict)
-    # The names whose value in °C or °F served as a spread.
-    differences: set[str] = field(default_factory=set)
-
-    def axis(self, per: Text | None) -> tuple[str | None, int]:
-        if per is None:
-            return None, 1
-        if per not in self.axes:
-            fix = suggest(per, self.axes) or f"declare it, as in axes: {{{per}: 10}}"
-            raise BudgetError(f"unknown axis '{per}'", per.where, fix)
-        return str(per), self.axes[per]
-
-    def warn(
-        self,
-        cause: str,
-        where: Location,
-        fix: str = "",
-        when: tuple[int, Callable[[Array], Mask]] | None = None,
-    ) -> None:
-        node, applies = when or (self.graph.constant(0).index, findings.always)
-        self.cautions.append(Caution(node, applies, cause, where, fix))
+_OTHER_NAMES = {
+    "e": "for a power of Euler's number, write exp(x)",
+    "lg": "did you mean 'log10'?",
+    "reading": "an input's own value is called 'value'",
+}
 
 
 @dataclass(frozen=True)
@@ -60,11 +29,17 @@ class Lowering:
     is_spread: bool = False  # temperatures in °C and °F are differences
 
     def term(self, text: Text) -> Term:
-        return self.run(parse(text, text.where, self.scope, is_unit))
+        term = self.run(parse(text, text.where, self.scope, is_unit))
+        unit = self.bare_unit
+        has_no_unit = not (term.dimension or term.kind or term.unit)  # as pi / 2 or cos(x)
+        if has_no_unit and unit and unit.factor != 1 and not unit.dimension:
+            cause = f"this may be in {unit.text}, or a plain number"
+            raise BudgetError(cause, text.where, f"multiply it by 1 {unit.text}, or by 1 [1]")
+        return in_unit(term, unit.difference() if unit and self.is_spread else unit)
 
     def run(self, steps: list[Step]) -> Term:
         stack: list[Term] = []
-        for step in steps:
+        for place, step in enumerate(steps):
             if step.kind == "number":
                 stack.append(self._number(step))
             elif step.kind == "name":
@@ -73,12 +48,10 @@ class Lowering:
                 stack.append(self._element(step, stack.pop()))
             else:
                 count = int(step.number)
+                if step.text == "/" and place > 1:
+                    _refuse_fraction(*steps[place - 2 : place])
                 stack[-count:] = [self._call(step, stack[-count:])]
-        return self._with_bare_unit(stack[0])
-
-    def _with_bare_unit(self, term: Term) -> Term:
-        unit = self.bare_unit
-        return in_unit(term, unit.difference() if unit and self.is_spread else unit)
+        return stack[0]
 
     def _number(self, step: Step) -> Term:
         if not step.text:
@@ -90,26 +63,35 @@ class Lowering:
     def named(self, name: str, where: Location) -> Term:
         if name not in self.scope:
             if name in ("pi", "π"):
-                return Term(self.bench.graph.constant(math.pi), kind="")
+                pi = self.bench.graph.constant(math.pi)
+                return Term(pi, kind="", marks=frozenset({"pi"}), typical=math.pi, scaling=math.pi)
             raise self._unknown(name, where)
         term = self.scope[name]
+        if self.bare_unit and self.bare_unit.factor != 1 and term.kind == "bare":
+            self.bench.given_a_unit.add(name)
         if self.is_spread and term.degrees and term.unit:
             self.bench.differences.add(name)
-            return replace(term, expr=term.expr - term.unit.offset, degrees=0.0)
+            zero = term.unit.offset
+            return replace(term, expr=term.expr - zero, typical=term.typical - zero, degrees=0.0)
         return term
 
     def _unknown(self, name: str, where: Location) -> BudgetError:
         if name in self.bench.declared:
             allowed = "parameters" if self.scope else "numbers"
             cause = f"'{name}' is {self.bench.declared[name]}, and only {allowed} can stand here"
-            return BudgetError(cause, where, "combine them in the model")
+            fix = "combine them in the model" if self.scope else "calculate where it is used"
+            return BudgetError(cause, where, fix)
         if name.casefold() in ("nan", "inf", "infinity"):
             return BudgetError(f"'{name}' is not a finite number", where, "give a number")
         fix = suggest(name, self.scope)
         if name in function_names():
             fix = f"a function needs brackets: {name}(x)"
+        elif name in _OTHER_NAMES and name.upper() not in self.scope:
+            fix = _OTHER_NAMES[name]
         elif not fix.startswith("did") and is_unit(name):
             fix = "declare it; if it is a unit, it follows its number, as in 2 [kg m/s]"
+        elif "value" in self.scope and not fix.startswith("did"):
+            fix = ""
         return BudgetError(f"unknown name '{name}'", where, fix or "declare it under parameters")
 
     def _element(self, step: Step, term: Term) -> Term:
@@ -130,7 +112,7 @@ class Lowering:
         if whole.is_zero:
             return whole
         result = self._apply("*", [part, apply("abs", [whole], where)], where)
-        if part.kind != "ratio":
+        if not part.is_share:
             return result
         return replace(result, kind=whole.kind, unit=whole.unit)
 
@@ -140,17 +122,22 @@ class Lowering:
             return self.share(args[0], args[1], where)
         if op.isidentifier() and op not in function_names():
             fix = f"write {op} * (…)" if op in self.scope else suggest(op, function_names())
-            raise BudgetError(f"unknown function '{op}'", where, fix)
+            raise BudgetError(f"unknown function '{op}'", where, _OTHER_NAMES.get(op, fix))
         if f"{op} over" in OPERATIONS and len(args) == 1:
             return self._reduction(op, args[0], where)
         if op in ("min", "max", "hypot") and len(args) > 1:
             return reduce(lambda a, b: self._apply(op, [a, b], where), args)
         arity = OPERATIONS[op].arity if op in OPERATIONS else 1
         if len(args) != arity:
-            cause = f"{op} takes {arity} argument{'s' * (arity > 1)}, not {len(args)}"
-            fix = "inside a function, write decimals with a point" if op in OPERATIONS else ""
-            raise BudgetError(cause, where, fix or f"{op} works over an axis; write a + b here")
-        return self._apply(op, args, where)
+            cause = f"{step.text} takes {arity} argument{'s' * (arity > 1)}, not {len(args)}"
+            fix = "inside a function, write decimals with a point" if len(args) > arity else ""
+            if op == "ln":
+                fix = f"for another base, write log10(x) or ln(x) / ln(2); {fix}"
+            elif op not in OPERATIONS:
+                fix = f"{op} works over an axis; write a + b here"
+            raise BudgetError(cause, where, fix)
+        result = self._apply(op, args, where)
+        return replace(result, marks=frozenset({"log"})) if step.text == "log" else result
 
     def _reduction(self, op: str, term: Term, where: Location) -> Term:
         if not term.axis:
@@ -162,35 +149,33 @@ class Lowering:
         return apply(f"{op} over", [term], where)
 
     def _apply(self, op: str, args: list[Term], where: Location) -> Term:
-        rule = OPERATIONS[op].dimension
-        if rule == "same" and self.bare_unit and any(x.kind != "bare" for x in args):
-            fits = any(x.dimension == self.bare_unit.dimension for x in args)
-            args = [in_unit(x, self.bare_unit.difference()) for x in args] if fits else args
+        if OPERATIONS[op].dimension == "same" and len(args) == 2:
+            args = [self._beside(op, a, b, where) for a, b in (args, args[::-1])]
+        if self.is_spread:
+            traps.refuse_mixed_scales(op, args, where)
         result = apply(op, args, where)
-        if rule == "of angle":
-            for node in set(args[0].bare_summands):
-                cause = f"an angle in {op}( ) has no unit, so it is in radians, and it is beyond 2π"
-                fix = "give it a unit: deg, gon or rad"
-                self.bench.warn(cause, where, fix, (node, findings.is_beyond_a_turn))
-        if op == "*" and any(a.is_level and b.dimension for a, b in (args, args[::-1])):
-            cause = "a level in dB multiplies a quantity as a plain number"
-            self.bench.warn(cause, where, "for the ratio, write 10^(x/20) or 10^(x/10)")
-        self._mind_temperatures(op, args, result, where)
+        traps.mind_angles(self.bench, op, args, result, where)
+        traps.mind_levels(self.bench, op, args, where)
+        traps.mind_temperatures(self.bench, op, args, result, where)
         return result
 
-    def _mind_temperatures(self, op: str, args: list[Term], result: Term, where: Location) -> None:
-        first, last = args[0], args[-1]
-        if op == "+" and result.degrees and 273.15 in (x.expr.number for x in args if x.kelvins):
-            cause = "a temperature in °C is already converted to K, so this adds 273.15 K twice"
-            raise BudgetError(cause, where, "delete the 273.15 K")
-        mixed = ("degrees" in first.marks) != ("degrees" in last.marks)
-        if op == "-" and self.is_spread and first.dimension == TEMPERATURE and mixed:
-            cause = "in a spread °C is a difference, so it cannot be compared with K"
-            raise BudgetError(cause, where, "write both sides in the same unit")
-        is_ratio = op == "/" and last.dimension == TEMPERATURE
-        if OPERATIONS[op].dimension == "same" or result.degrees or is_ratio:
-            return
-        if any(abs(x.degrees) > 1e-9 and not is_difference(x) for x in args):
-            cause = "a temperature in °C or °F counts from absolute zero here (20 °C is 293.15 K)"
-            fix = "for the reading write (t - 0 °C); to mean kelvins, give it in K"
-            self.bench.warn(cause, where, fix)
+    def _beside(self, op: str, term: Term, other: Term, where: Location) -> Term:
+        """One side of a sum, in the unit that the other side calls for."""
+        unit, value = self.bare_unit, self.scope.get("value") if self.is_spread else None
+        if unit and other.is_measured_like(unit):
+            is_point = op in ("min", "max") and not self.is_spread
+            term = in_unit(term, unit if is_point else unit.difference())
+        # A data sheet's 1 mm + 1.5 ppm.
+        if not (value and value.unit and value.expr.number != 0 and value.takes_as_share(term)):
+            return term
+        own = self.named("value", where)
+        return self.share(term, own, where) if other.is_measured_like(value.unit) else term
+
+
+def _refuse_fraction(top: Step, bottom: Step) -> None:
+    """No dimension check would notice that 1/2 ° is 1/(2 °)."""
+    if top.kind == bottom.kind == "number" and bottom.text and not top.text:
+        unit = parse_unit(bottom.text, bottom.where)
+        if unit.kind:
+            fix = f"write {top.number:g} {unit.text} / {bottom.number:g}, or give both a unit"
+            raise BudgetError("this unit would belong to the divisor", bottom.where, fix)

@@ -5,11 +5,13 @@ from graphlib import CycleError, TopologicalSorter
 
 from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.lowering import Lowering, Workbench
+from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import OutputSpec
-from uncertainty_cli.budget.terms import Term, is_difference, mismatch
-from uncertainty_cli.budget.units import TEMPERATURE, Unit, is_unit, parse_unit, si_unit
+from uncertainty_cli.budget.terms import COLDEST, Term, mismatch
+from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit, is_unit, parse_unit, si_unit
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
+from uncertainty_cli.model.graph import Expr
 from uncertainty_cli.model.parser import parse
 
 
@@ -68,18 +70,19 @@ def compile_outputs(
             raise BudgetError(f"the model has no '{name}'", name.where, suggest(name, terms))
         term = terms[name]
         size = bench.axes[term.axis] if term.axis else 1
-        unit, description = _unit(bench, name, spec.unit, term), str(spec.description or "")
+        where = (name if spec.unit is None else spec.unit).where
+        expr, unit = term.expr, _unit(bench, name, spec.unit, term, where)
+        if term.dimension == TEMPERATURE:
+            expr, unit = _temperature(bench, name, term, unit, where)
+        description = str(spec.description or "")
         outputs.append(
-            Output(
-                str(name), term.expr.index, unit, term.axis, size, first, description, name.where
-            )
+            Output(str(name), expr.index, unit, term.axis, size, first, description, name.where)
         )
         first += size
     return tuple(outputs)
 
 
-def _unit(bench: Workbench, name: Text, written: Text | None, term: Term) -> Unit:
-    where = (name if written is None else written).where
+def _unit(bench: Workbench, name: Text, written: Text | None, term: Term, where: Location) -> Unit:
     unit = si_unit(term.dimension, term.kind) if written is None else parse_unit(written, where)
     difference = mismatch(term, unit)
     if term.is_level and unit.kind.startswith("dB") and term.kind != unit.kind:
@@ -90,15 +93,52 @@ def _unit(bench: Workbench, name: Text, written: Text | None, term: Term) -> Uni
     if "turns" in term.marks and "angle" not in unit.marks:
         cause = f"rpm counts 2π for each turn, and that factor is in '{name}'"
         bench.warn(cause, where, "write turns per minute as 1/min")
-    if term.dimension != TEMPERATURE:
-        return unit
-    if is_difference(term):
-        return unit.difference()
-    if min(abs(term.degrees), abs(term.degrees - 1)) > 1e-9:
-        cause = f"'{name}' adds up {term.degrees:g} temperatures in °C or °F, which has no meaning"
-        raise BudgetError(cause, where, "give a correction or a difference in K")
-    if unit.offset:
-        cause = f"'{name}' is given as a temperature on the {unit.text} scale, and is below 100 K"
-        fix = "if it is a difference, report it in K"
-        bench.warn(cause, where, fix, (term.expr.index, findings.is_very_cold))
+    if (
+        "angle" in unit.marks
+        and unit.dimension
+        and term.marks & {"hertz", "angle", "pi"} == {"hertz"}
+    ):
+        cause = f"'{name}' takes 1 Hz for 1 rad/s"
+        bench.warn(cause, where, "for an angular frequency, multiply by 2 * pi")
+    if unit.kind == "angle" and unit.factor != 1 and term.kind == "bare":
+        cause = f"nothing in '{name}' has a unit, so it is converted from radians"
+        bench.warn(cause, where, "give the inputs their units")
+    if unit.kind.startswith("dB") and "log" in term.marks:
+        bench.warn(f"'{name}' is in dB, but log is the natural logarithm", where, "write log10")
     return unit
+
+
+def _temperature(
+    bench: Workbench, name: Text, term: Term, unit: Unit, where: Location
+) -> tuple[Expr, Unit]:
+    """The output and its unit, which keeps its offset unless the output is a difference."""
+    expr, degrees = term.expr, round(term.degrees, 9)
+    count = round(term.degrees + term.kelvins, 9)
+    if degrees and count and 1 not in (degrees, count):
+        # Laboratories add corrections in °C to a reading in °C, and mean the sum of the numbers.
+        one_scale = term.marks & SCALES == unit.marks & SCALES
+        has_kelvins = term.kelvins or (degrees < 0 and "kelvin" in term.marks)
+        if unit.offset and one_scale and degrees.is_integer() and not has_kelvins:
+            return expr - (degrees - 1) * unit.offset, unit
+        cause = f"'{name}' adds up {degrees:g} temperatures in °C or °F, which has no meaning"
+        fix = "give a correction in K; for a share of the reading, write (t - 0 °C)"
+        raise BudgetError(cause, where, fix)
+    if not unit.offset or (count and degrees == 1):
+        return expr, unit
+    if not abs(count) >= 0.5:
+        if "kelvin" in term.marks and (degrees or "calculated" not in term.marks):
+            cause = f"'{name}' is taken as a difference of temperatures"
+            fix = "if it is one, report it in K, Δ°C or Δ°F; if not, write its temperatures in °C"
+            # Without any temperature in it, it may be one of a cryostat.
+            doubtful_from = COLDEST if degrees or "warm" in term.marks else 2.0
+            bench.warn(cause, where, fix, ((expr - doubtful_from).index, findings.is_positive))
+        return expr, unit.difference()
+    if "calculated" in term.marks:
+        cause = f"'{name}' is calculated in K, and is taken to count from absolute zero"
+        fix = "if it does, write … - 273.15 K; if the formula gives °C, write 0 °C + …"
+        bench.warn(cause, where, fix)
+    elif "kelvin" in term.marks:
+        cause = f"'{name}' is taken as a temperature on the {unit.text} scale, below 200 K"
+        fix = "if it is a difference, report it in K, Δ°C or Δ°F"
+        bench.warn(cause, where, fix, ((2 * COLDEST - expr).index, findings.is_positive))
+    return expr, unit

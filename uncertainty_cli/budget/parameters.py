@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.lowering import Workbench
 from uncertainty_cli.budget.quantities import optional_unit, read_quantities, unlike
 from uncertainty_cli.budget.schema import Data, ParameterSpec
+from uncertainty_cli.budget.terms import COLDEST
 from uncertainty_cli.budget.units import ONE, Unit
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 from uncertainty_cli.model.arrays import Array
 
@@ -23,16 +24,25 @@ class Parameter:
     size: int
     description: str
     is_spread: bool = False  # in °C or °F, and used as a difference
+    is_given_a_unit: bool = False  # a bare number, used where those have a unit
+
+    @property
+    def typical(self) -> float:
+        return float(self.default.flat[0])
 
     def check_unit(self, unit: Unit, where: Location | None) -> None:
         """Refuse values in a unit that cannot stand for the parameter's own."""
         own = self.unit or ONE
-        difference = unlike(own, unit)
+        is_temperature = "degrees" not in own.marks and self.typical >= COLDEST
+        difference = unlike(own, unit.difference() if is_temperature else unit)
+        if self.is_given_a_unit and (unit.kind or unit.factor != 1):
+            difference = "it is a bare number, which the budget reads in a unit of its own"
         if self.is_spread and unit.offset != own.offset:
             difference = "the budget uses it as a spread, which must keep its temperature scale"
         if difference:
             cause = f"this does not match the parameter '{self.name}': {difference}"
-            raise BudgetError(cause, where, f"give it in {own.text}" if self.unit else "")
+            fix = f"give it in {own.text}" if self.unit else "give the parameter a unit"
+            raise BudgetError(cause, where, fix)
 
     def read(self, bench: Workbench, data: Data) -> Array:
         quantities = read_quantities(bench, data, self.bare_unit)

@@ -11,8 +11,8 @@ from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.findings import Finding, failed_rows, found
 from uncertainty_cli.budget.forms import MEMBERSHIPS, PDFS, POSITION_KEYS, violations
 from uncertainty_cli.budget.inputs import Part
-from uncertainty_cli.budget.lowering import Workbench
 from uncertainty_cli.budget.parameters import read_assignments
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, listing, suggest
 from uncertainty_cli.model.arrays import Array, Indices, Mask, per_element, spread, take_rows
 from uncertainty_cli.model.evaluate import Program, first_undefined
@@ -81,7 +81,7 @@ def bind(budget: Budget, values: Mapping[str, Array], rows: int) -> Problem:
         value[output.targets] = nominal[output.node][:, :, 0]
     for caution in budget.cautions:
         applies = caution.applies(nominal[caution.node])
-        findings += found(applies, rows, caution.cause, caution.where, caution.fix)
+        findings += found(applies, rows, caution.cause, caution.where, caution.fix, caution.fatal)
     problem = replace(problem, value=value, usable=~failed_rows(findings, rows))
     if (undefined := ~np.isfinite(value).all(axis=0) & problem.usable).any():
         leaves = problem.take(np.flatnonzero(undefined)[:1]).nominal()
@@ -118,7 +118,8 @@ def _violations(budget: Budget, part: Part, arguments: dict[str, Any], rows: int
     for key, broken, cause in violations(part.shape, arguments):
         if broken.any():
             where = (part.arguments.get(key) or budget.inputs[part.input]).where
-            findings += found(broken, rows, f"in '{part.input}', {cause}", where, fatal=True)
+            cause, _, fix = cause.partition("; ")
+            findings += found(broken, rows, f"in '{part.input}', {cause}", where, fix, fatal=True)
     return findings
 
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.lowering import Lowering, Workbench
+from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import Data, FileSpec, given
 from uncertainty_cli.budget.terms import mismatch, shown_unit
-from uncertainty_cli.budget.units import ONE, Unit, parse_unit, si_unit
+from uncertainty_cli.budget.units import ONE, TEMPERATURE, Unit, parse_unit, si_unit
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.model.graph import Graph
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from uncertainty_cli.files.table_options import TableOptions
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
+_TWO_NUMBERS = re.compile(r"[^-+*/^(,\s]\s+[-+\u2212]\.?[0-9]")
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,18 @@ def read_quantities(bench: Workbench, data: Data, bare_unit: Unit | None) -> Qua
     if isinstance(data, FileSpec):
         return _column(bench, data, bare_unit)
     texts = [data] if isinstance(data, Text) else data
+    if isinstance(data, list):
+        for text in filter(_TWO_NUMBERS.search, texts):
+            raise BudgetError("a comma seems to be missing here", text.where, "add it")
     # A graph of its own, so that these numbers do not become nodes of the model.
     lowering = Lowering(
         Workbench(bench.folder, graph=Graph(), declared=bench.declared), {}, bare_unit
     )
     values, units = zip(*(_constant(lowering, text) for text in texts), strict=True)
+    for doubt in lowering.bench.cautions:
+        if (number := lowering.bench.graph[doubt.node].number) is not None:
+            when = bench.graph.constant(number).index, doubt.applies
+            bench.warn(doubt.cause, doubt.where, doubt.fix, when, doubt.fatal)
     first = next((unit for unit in units if unit), None)
     for text, value, unit in zip(texts, values, units, strict=True):
         if first and unit is None and (value or first.offset):
@@ -81,6 +90,8 @@ def _constant(lowering: Lowering, text: Text) -> tuple[float, Unit | None]:
         fix = "write it as one number with its unit"
         raise BudgetError("this is neither a temperature nor a difference of two", text.where, fix)
     unit = None if term.kind == "bare" else shown_unit(term) or si_unit(term.dimension, term.kind)
+    if unit and term.dimension == TEMPERATURE and term.kelvins and "degrees" in unit.marks:
+        unit = unit if unit.offset else si_unit(TEMPERATURE)
     return term.expr.number, unit
 
 

@@ -3,145 +3,49 @@
 from typing import Annotated, Any, ClassVar, TypeAlias
 
 from pydantic import (
-    BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
-    GetJsonSchemaHandler,
     PlainValidator,
-    WithJsonSchema,
-    model_validator,
 )
-from pydantic.json_schema import SkipJsonSchema
 
-from uncertainty_cli.budget.document import Entries, Items, Null, Text, Value
-from uncertainty_cli.budget.forms import MEMBERSHIPS, PDFS, SYNONYMS
+from uncertainty_cli.budget.document import Entries, Items, Text, Value
+from uncertainty_cli.budget.forms import MEMBERSHIPS, PDFS
+from uncertainty_cli.budget.sections import (
+    AS_LIST,
+    AS_MAPPING,
+    AS_TEXT,
+    Name,
+    OneOrMore,
+    OpenEnd,
+    Scalar,
+    Scalars,
+    Section,
+    as_list,
+    as_text,
+    one_of,
+    optional,
+    required,
+    section,
+)
 from uncertainty_cli.budget.settings import METHODS
-from uncertainty_cli.errors import BudgetError, Location, suggest
+from uncertainty_cli.errors import BudgetError
 from uncertainty_cli.shapes.memberships import REFERENCES
 
 FORMAT = 1
-_SCALAR = {"type": ["string", "number", "boolean"]}
-
-
-def _text(value: Value) -> Text:
-    if isinstance(value, Null):
-        raise BudgetError("a value is missing here", value.where, "give one, or delete the key")
-    if not isinstance(value, Text):
-        fix = "put quotes around text that starts with a bracket"
-        raise BudgetError("a single value belongs here, not a list or mapping", value.where, fix)
-    return value
-
-
-def _list(value: Value) -> Items:
-    if not isinstance(value, Items):
-        fix = "write [a, b], or start each entry with '- '"
-        raise BudgetError("a list belongs here", value.where, fix)
-    return value
-
-
-def _one_or_more(value: Value) -> list[Value]:
-    return [value] if isinstance(value, Text) else _list(value)
-
-
-def _mapping(value: Value) -> dict[Text, Value]:
-    if isinstance(value, Null):
-        return {}
-    if not isinstance(value, Entries):
-        fix = "write name: value, with a space after the colon"
-        raise BudgetError("keys with values belong here", value.where, fix)
-    return value
-
-
-def _word(*choices: str) -> WithJsonSchema:
-    """Editors offer the choices. Letter case is free, so the schema does not enforce them."""
-    return WithJsonSchema({"anyOf": [{"enum": list(choices)}, {"type": "string"}]})
-
-
-_AS_TEXT = PlainValidator(_text)
-_AS_LIST = BeforeValidator(_list)
-_AS_MAPPING = BeforeValidator(_mapping)
-Scalar: TypeAlias = Annotated[Text, _AS_TEXT, WithJsonSchema(_SCALAR)]
-Name: TypeAlias = Annotated[
-    Text, PlainValidator(lambda key: key), WithJsonSchema({"type": "string"})
-]
-Scalars: TypeAlias = Annotated[list[Scalar], _AS_LIST]
-OneOrMore: TypeAlias = Annotated[
-    list[Scalar],
-    BeforeValidator(_one_or_more),
-    WithJsonSchema({"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR}]}),
-]
-OpenEnd: TypeAlias = Annotated[
-    Text | None,
-    PlainValidator(lambda value: None if isinstance(value, Null) else _text(value)),
-    WithJsonSchema({"type": ["string", "number", "null"]}),
-]
-
-
-def _key(description: str) -> Any:
-    return Field(None, description=description)
-
-
-class Section(BaseModel):
-    """A mapping with fixed keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-    noun: ClassVar[str]
-    # The key whose value may stand for the whole mapping.
-    shorthand: ClassVar[str | None] = None
-
-    where: SkipJsonSchema[Annotated[Location, PlainValidator(lambda where: where)]] = Location("")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _check_keys(cls, value: Value) -> dict[str, Any]:
-        fields = {
-            row.alias or name: row for name, row in cls.model_fields.items() if name != "where"
-        }
-        if cls.shorthand and (not isinstance(value, Entries) or Text("file") in value):
-            return {cls.shorthand: value, "where": value.where}
-        if not isinstance(value, Entries):
-            fix = f"its keys are {', '.join(fields)}"
-            raise BudgetError(f"{cls.noun} needs keys with values", value.where, fix)
-        for key in value:
-            if key not in fields:
-                fix = "put a space after the colon" if ":" in key else suggest(key, fields)
-                raise BudgetError(f"unknown key '{key}' in {cls.noun}", key.where, fix)
-        for name, row in fields.items():
-            if row.is_required() and name not in value:
-                raise BudgetError(f"{cls.noun} needs the key '{name}'", value.where, "add it")
-        # A section whose entries are all commented out is an empty one.
-        return {"where": value.where} | {
-            str(key): item
-            for key, item in value.items()
-            if not (isinstance(item, Null) and fields[key].default_factory)
-        }
-
-    @classmethod
-    def __get_pydantic_json_schema__(
-        cls, core: Any, handler: GetJsonSchemaHandler
-    ) -> dict[str, Any]:
-        schema = handler(core)
-        full = handler.resolve_ref_schema(schema)
-        if cls.shorthand and "properties" in full:
-            long_form = dict(full)
-            full.clear()
-            full["anyOf"] = [long_form["properties"][cls.shorthand], long_form]
-        return schema
 
 
 class FileSpec(Section):
     """Numbers from a table. The path is relative to the budget."""
 
     noun = "a file reference"
-    file: Scalar
-    column: Scalar | None = _key("A header, or a number from 1.")
-    decimal: Scalar | None = _key("The decimal mark, where the file leaves it open.")
-    delimiter: Scalar | None = _key("What separates the columns.")
-    encoding: Scalar | None = _key("The text encoding.")
-    header: Scalar | None = _key("Whether the first row holds the names of the columns.")
-    skip: Scalar | None = _key("Lines to pass over at the top.")
-    sheet: Scalar | None = _key("The sheet of a workbook.")
+    file: Scalar = required("A CSV, text or .xlsx file.")
+    column: Scalar | None = optional("A header, or a number from 1.")
+    decimal: Scalar | None = optional("The decimal mark, where the file leaves it open.")
+    delimiter: Scalar | None = optional("What separates the columns.")
+    encoding: Scalar | None = optional("The text encoding.")
+    header: Scalar | None = optional("Whether the first row holds the names of the columns.")
+    skip: Scalar | None = optional("Lines to pass over at the top.")
+    sheet: Scalar | None = optional("The sheet of a workbook.")
 
 
 def _numbers(value: Value) -> Text | list[Text] | FileSpec:
@@ -149,14 +53,14 @@ def _numbers(value: Value) -> Text | list[Text] | FileSpec:
         return FileSpec.model_validate(value)
     if isinstance(value, Items) and not value:
         raise BudgetError("this list is empty", value.where, "give its numbers")
-    return [_text(item) for item in value] if isinstance(value, Items) else _text(value)
+    return [as_text(item) for item in value] if isinstance(value, Items) else as_text(value)
 
 
 def _matrix(value: Value) -> list[list[Text]] | FileSpec:
     if isinstance(value, Items):
-        return [[_text(item) for item in _list(row)] for row in value]
+        return [[as_text(item) for item in as_list(row)] for row in value]
     if isinstance(value, Text):
-        return FileSpec.model_construct(file=_text(value), where=value.where)
+        return FileSpec.model_construct(file=as_text(value), where=value.where)
     return FileSpec.model_validate(value)
 
 
@@ -174,135 +78,174 @@ class ParameterSpec(Section):
     """An exact value, which cases, --set and point files replace."""
 
     noun, shorthand = "a parameter", "value"
-    value: Numbers
-    unit: Scalar | None = _key("The unit of bare numbers.")
-    per: Scalar | None = _key("An axis: one value for each element.")
-    description: Scalar | None = None
+    value: Numbers = required("A number with its unit, or with `per` a list or a file.")
+    unit: Scalar | None = optional("The unit of bare numbers.")
+    per: Scalar | None = optional("An axis: one value for each element.")
+    description: Scalar | None = optional("Shown in reports.")
 
 
 class PartSpec(Section):
-    half_width: Scalar | None = _key("Half the width of the support.")
-    core: Scalar | None = _key("Half the width of the flat top.")
-    limits: Scalars | None = _key("The corners, from left to right. They add to the value.")
-    dof: Scalar | None = _key("Degrees of freedom.")
+    half_width: Scalar | None = optional("Half the width of the support.")
+    core: Scalar | None = optional("Half the width of the flat top.")
+    limits: Scalars | None = optional("The corners, from left to right. They add to the value.")
+    dof: Scalar | None = optional("Degrees of freedom.")
 
 
 class PdfSpec(PartSpec):
     """A probability density around the value."""
 
-    noun = "a pdf"
-    pdf: Annotated[Text, _AS_TEXT, _word(*PDFS, *SYNONYMS)]
-    sigma: Scalar | None = _key("The standard deviation.")
-    expanded: Scalar | None = _key("An expanded uncertainty, with k or coverage.")
-    k: Scalar | None = _key("The coverage factor of the expanded uncertainty.")
-    coverage: Scalar | None = _key("The coverage probability of the expanded uncertainty.")
-    resolution: Scalar | None = _key("The full step of a display.")
-    inexactness: Scalar | None = _key("How far the half-width itself may be off.")
-    scale: Scalar | None = _key("The scale of a t distribution.")
+    noun, example = "a pdf", "{pdf: normal, sigma: 1 mm}"
+    hints: ClassVar = {
+        **dict.fromkeys(("u", "s", "sd", "std", "stdev", "uncertainty"), "write sigma or expanded"),
+        **dict.fromkeys(("distribution", "shape", "type"), "did you mean 'pdf'?"),
+        "membership": "an aleatoric part has a pdf, an epistemic part a membership",
+    }
+    pdf: Annotated[Text, AS_TEXT, one_of(*PDFS)] = required("The shape of the density.")
+    sigma: Scalar | None = optional("The standard deviation.")
+    expanded: Scalar | None = optional("An expanded uncertainty, with k or coverage.")
+    k: Scalar | None = optional("The coverage factor of the expanded uncertainty.")
+    coverage: Scalar | None = optional("The coverage probability of the expanded uncertainty.")
+    resolution: Scalar | None = optional("The full step of a display.")
+    inexactness: Scalar | None = optional("How far the half-width itself may be off.")
+    scale: Scalar | None = optional("The scale of a t distribution.")
 
 
 class MembershipSpec(PartSpec):
     """A membership function around the value."""
 
-    noun = "a membership function"
-    membership: Annotated[Text, _AS_TEXT, _word(*MEMBERSHIPS)]
-    left: Scalar | None = _key("The width of the left flank.")
-    right: Scalar | None = _key("The width of the right flank.")
-    reference: Annotated[Text, _AS_TEXT, _word(*REFERENCES)] | None = _key(
+    noun, example = "a membership function", "{membership: triangular, half_width: 1 mm}"
+    hints: ClassVar = {
+        "pdf": "an aleatoric part has a pdf, an epistemic part a membership",
+        "sigma": "a membership function has bounds: write half_width or limits",
+    }
+    membership: Annotated[Text, AS_TEXT, one_of(*MEMBERSHIPS)] = required("Its shape.")
+    left: Scalar | None = optional("The width of the left flank.")
+    right: Scalar | None = optional("The width of the right flank.")
+    reference: Annotated[Text, AS_TEXT, one_of(*REFERENCES)] | None = optional(
         "The form of the flanks."
     )
-    intervals: Annotated[list[Scalars], _AS_LIST] | None = _key("[low, high] from each expert.")
+    intervals: Annotated[list[Scalars], AS_LIST] | None = optional("[low, high] from each expert.")
 
 
 class InputSpec(Section):
     """A quantity that is not known exactly."""
 
-    noun = "an input"
-    value: Numbers | None = _key("The estimate; zero if absent.")
-    unit: Scalar | None = _key("The unit of the bare numbers in this input.")
-    aleatoric: PdfSpec | None = None
-    epistemic: MembershipSpec | None = None
-    readings: Numbers | None = _key("Repeated observations, in place of value and aleatoric.")
-    per: Scalar | None = _key("An axis: one independent copy for each element.")
-    description: Scalar | None = None
-    source: Scalar | None = _key("Where the figures come from.")
-    type: Annotated[Text, _AS_TEXT, _word("A", "B")] | None = _key("Shown in reports.")
+    noun, example = "an input", "{value: 5 m, aleatoric: {pdf: normal, sigma: 1 mm}}"
+    hints: ClassVar = {
+        **dict.fromkeys(
+            ("pdf", "sigma", "u", "uncertainty", "distribution", "expanded", "dof", "random"),
+            "write aleatoric: {pdf: normal, sigma: …}",
+        ),
+        **dict.fromkeys(("half_width", "limits"), "it belongs inside aleatoric or epistemic"),
+        **dict.fromkeys(
+            ("membership", "systematic"), "write epistemic: {membership: triangular, half_width: …}"
+        ),
+    }
+    value: Numbers | None = optional("The estimate; zero if absent.")
+    unit: Scalar | None = optional("The unit of the bare numbers in this input.")
+    aleatoric: PdfSpec | None = optional("What scatters from one measurement to the next.")
+    epistemic: MembershipSpec | None = optional("What stays the same, within known bounds.")
+    readings: Numbers | None = optional("Repeated observations, in place of value and aleatoric.")
+    per: Scalar | None = optional("An axis: one independent copy for each element.")
+    description: Scalar | None = optional("Shown in reports.")
+    source: Scalar | None = optional("Where the figures come from.")
+    type: Annotated[Text, AS_TEXT, one_of("A", "B")] | None = optional("Shown in reports.")
 
 
 class CorrelationSpec(Section):
     """Pearson correlations between inputs, or along the elements of one."""
 
-    noun = "a correlation"
-    between: Scalars | None = None
-    along: Scalar | None = None
-    r: Scalar | None = _key("The correlation of every pair.")
-    ar1: Scalar | None = _key("The correlation of neighbours; it falls with the power of the lag.")
-    matrix: Matrix | None = _key("A nested list, or the path of a table.")
-    from_: Annotated[Text, _AS_TEXT, _word("readings")] | None = Field(None, alias="from")
-    part: Annotated[Text, _AS_TEXT, _word("aleatoric", "epistemic")] | None = None
+    noun, example = "a correlation", "{between: [a, b], r: 0.5}"
+    between: Scalars | None = optional("The inputs that are correlated.")
+    along: Scalar | None = optional("The input whose elements are correlated.")
+    r: Scalar | None = optional("The correlation of every pair.")
+    ar1: Scalar | None = optional(
+        "The correlation of neighbours; it falls with the power of the lag."
+    )
+    matrix: Matrix | None = optional("A nested list, or the path of a table.")
+    from_: Annotated[Text, AS_TEXT, one_of("readings")] | None = Field(
+        None, alias="from", description="Estimate it from simultaneous readings."
+    )
+    part: Annotated[Text, AS_TEXT, one_of("aleatoric", "epistemic")] | None = optional(
+        "The part of the inputs that is meant."
+    )
 
 
 class OutputSpec(Section):
     """A result to report: its unit, or its unit and description."""
 
     noun, shorthand = "an output", "unit"
-    unit: OpenEnd = None
-    description: Scalar | None = None
+    unit: OpenEnd = optional("The unit to report it in; SI if absent.")
+    description: Scalar | None = optional("Shown in reports.")
 
 
 class CheckSpec(Section):
     """Limits that an output must keep."""
 
-    noun = "a check"
-    output: Scalar
-    name: Scalar | None = None
-    cases: OneOrMore | None = None
-    method: Annotated[Text, _AS_TEXT, _word("frv", "gum", "mc", "nested")] | None = None
-    alpha: Scalar | None = None
-    max_u: Scalar | None = _key("The largest standard uncertainty.")
-    max_half_width: Scalar | None = _key("The largest half-width of the interval.")
-    within: Annotated[list[OpenEnd], _AS_LIST] | None = _key(
+    noun, example = "a check", "{output: y, max_u: 1 mm}"
+    output: Scalar = required("An output, or one element of it.")
+    name: Scalar | None = optional("Shown in reports.")
+    cases: OneOrMore | None = optional("The cases to check; all if absent.")
+    method: Annotated[Text, AS_TEXT, one_of("frv", "gum", "mc", "nested")] | None = optional(
+        "The method whose figures count; frv if absent."
+    )
+    alpha: Scalar | None = optional("The α-level of the interval; 0 if absent.")
+    max_u: Scalar | None = optional("The largest standard uncertainty.")
+    max_half_width: Scalar | None = optional("The largest half-width of the interval.")
+    within: Annotated[list[OpenEnd], AS_LIST] | None = optional(
         "[low, high]; null leaves a side open."
     )
-    min_conformance: Scalar | None = _key("The least probability of lying within the limits.")
-    gum_valid: Scalar | None = _key("Monte Carlo must validate the law of propagation.")
+    min_conformance: Scalar | None = optional("The least probability of lying within the limits.")
+    gum_valid: Scalar | None = optional("Monte Carlo must validate the law of propagation.")
 
 
 class SettingsSpec(Section):
     """How to evaluate. The option of the same name wins."""
 
     noun = "the settings"
-    draws: Scalar | None = _key("Monte Carlo draws: a number, or auto.")
-    max_draws: Scalar | None = _key("Where draws: auto stops.")
-    digits: Scalar | None = _key("Significant digits of an uncertainty.")
-    coverage: Scalar | None = _key("The coverage probability.")
-    k: Scalar | None = _key("A fixed coverage factor for the law of propagation.")
-    alphas: OneOrMore | None = _key("The α-levels of the cuts.")
-    seed: Scalar | None = None
-    methods: OneOrMore | None = _key(f"Any of {', '.join(METHODS)}.")
-    random: Annotated[Text, _AS_TEXT, _word("mc", "linear")] | None = None
-    work_limit: Scalar | None = _key("Boxes times variables that one range search may use.")
+    draws: Scalar | None = optional("Monte Carlo draws: a number, or auto.")
+    max_draws: Scalar | None = optional("Where draws: auto stops.")
+    digits: Scalar | None = optional("Significant digits of an uncertainty.")
+    coverage: Scalar | None = optional("The coverage probability.")
+    k: Scalar | None = optional("A fixed coverage factor for the law of propagation.")
+    alphas: OneOrMore | None = optional("The α-levels of the cuts.")
+    seed: Scalar | None = optional("The same seed gives the same draws.")
+    methods: OneOrMore | None = optional(f"Any of {', '.join(METHODS)}.")
+    random: Annotated[Text, AS_TEXT, one_of("mc", "linear")] | None = optional(
+        "How frv treats the aleatoric part."
+    )
+    work_limit: Scalar | None = optional("Boxes times variables that one range search may use.")
 
 
-CaseSpec: TypeAlias = Annotated[dict[Name, Numbers], _AS_MAPPING]
+CaseSpec: TypeAlias = Annotated[dict[Name, Numbers], AS_MAPPING]
 
 
 class BudgetSpec(Section):
     """A measurement model and its inputs."""
 
+    model_config = ConfigDict(
+        title="Uncertainty budget",
+        json_schema_extra={"$schema": "https://json-schema.org/draft/2020-12/schema"},
+    )
     noun = "a budget"
-    format: Scalar | None = _key(f"The version of this format: {FORMAT}.")
-    title: Scalar | None = None
-    description: Scalar | None = None
-    axes: Annotated[dict[Name, Scalar], _AS_MAPPING] = Field(default_factory=dict)
-    parameters: Annotated[dict[Name, ParameterSpec], _AS_MAPPING] = Field(default_factory=dict)
-    inputs: Annotated[dict[Name, InputSpec], _AS_MAPPING]
-    correlations: Annotated[list[CorrelationSpec], _AS_LIST] = Field(default_factory=list)
-    model: Annotated[dict[Name, Scalar], _AS_MAPPING]
-    outputs: Annotated[dict[Name, OutputSpec], _AS_MAPPING] = Field(default_factory=dict)
-    cases: Annotated[dict[Name, CaseSpec | None], _AS_MAPPING] = Field(default_factory=dict)
-    checks: Annotated[list[CheckSpec], _AS_LIST] = Field(default_factory=list)
-    settings: SettingsSpec = Field(default_factory=SettingsSpec.model_construct)
+    format: Scalar | None = optional(f"The version of this format: {FORMAT}.")
+    title: Scalar | None = optional("The heading of reports.")
+    description: Scalar | None = optional("Shown in reports.")
+    axes: Annotated[dict[Name, Scalar], AS_MAPPING] = section(dict, "The length of each axis.")
+    parameters: Annotated[dict[Name, ParameterSpec], AS_MAPPING] = section(dict, "Exact values.")
+    inputs: Annotated[dict[Name, InputSpec], AS_MAPPING] = required("What is uncertain.")
+    correlations: Annotated[list[CorrelationSpec], AS_LIST] = section(
+        list, "Inputs that no entry names are independent."
+    )
+    model: Annotated[dict[Name, Scalar], AS_MAPPING] = required("Expressions, in any order.")
+    outputs: Annotated[dict[Name, OutputSpec], AS_MAPPING] = section(
+        dict, "What to report; if absent, each model line that no other uses."
+    )
+    cases: Annotated[dict[Name, CaseSpec | None], AS_MAPPING] = section(
+        dict, "Named sets of values for the parameters."
+    )
+    checks: Annotated[list[CheckSpec], AS_LIST] = section(list, "Limits for `uncertainty check`.")
+    settings: SettingsSpec = section(SettingsSpec.model_construct, "How to evaluate.")
 
 
 def validate(document: Value) -> BudgetSpec:
@@ -312,6 +255,9 @@ def validate(document: Value) -> BudgetSpec:
         newer = version.replace(".", "", 1).isdecimal() and float(version) > FORMAT
         fix = "upgrade uncertainty" if newer else f"write format: {FORMAT}"
         raise BudgetError(f"this release reads format {FORMAT}, not {version}", version.where, fix)
+    if not isinstance(document, Entries):
+        fix = "a budget is a YAML file with inputs and a model; see: uncertainty example starter"
+        raise BudgetError("this is not a budget", document.where, fix)
     return BudgetSpec.model_validate(document)
 
 

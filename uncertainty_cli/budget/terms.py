@@ -3,18 +3,27 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
 from uncertainty_cli.budget.units import (
     NUMBER,
     ONE,
+    SCALES,
     TEMPERATURE,
     Dimension,
     Unit,
     combined,
-    describe,
+    si_unit,
 )
 from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.model.arrays import per_element
 from uncertainty_cli.model.graph import Expr
 from uncertainty_cli.model.operations import OPERATIONS
+
+# A value in K is taken for a temperature from here upwards, and below for a difference.
+COLDEST = 100.0
+MAX_EXPONENT = 1000
+_MOST_SUMMANDS = 16
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,8 @@ class Term:
     expr: Expr
     dimension: Dimension = NUMBER
     kind: str = "bare"  # as in Unit; "bare" where no unit was written at all
+    # Those of its units, and: "pi", "log", "calculated" (a product in K), "kelvin" (any
+    # value in K but zero), "warm" (one that is taken for a temperature).
     marks: frozenset[str] = frozenset()
     axis: str | None = None
     unit: Unit | None = None  # the first that was written in a sum, for display
@@ -29,6 +40,8 @@ class Term:
     degrees: float = 0.0
     kelvins: float = 0.0
     bare_summands: tuple[int, ...] = ()
+    typical: float = 0.0  # its nominal value, at the default parameters and the first element
+    scaling: float = 1.0  # the product of its factors that are bare numbers
 
     @property
     def is_zero(self) -> bool:
@@ -39,41 +52,70 @@ class Term:
     def is_level(self) -> bool:
         return self.kind.startswith("dB")
 
+    @property
+    def is_share(self) -> bool:
+        """In %, ppm, or a quotient such as µV/V."""
+        is_quotient = self.unit is not None and "/" in self.unit.text and not self.kind
+        return self.kind == "ratio" or (is_quotient and not self.dimension)
 
-def measured(expr: Expr, unit: Unit | None, axis: str | None = None) -> Term:
+    def takes_as_share(self, spread: "Term") -> bool:
+        """Whether a spread of this quantity can only be relative. 1 mm/m may be an angle."""
+        if self.dimension:
+            return spread.is_share
+        return self.kind == "angle" and spread.kind == "ratio"
+
+    def is_measured_like(self, unit: Unit) -> bool:
+        if self.dimension or unit.dimension:
+            return self.dimension == unit.dimension
+        return self.unit is not None and not mismatch(self, unit)
+
+
+def measured(expr: Expr, unit: Unit | None, axis: str | None = None, typical: float = 0) -> Term:
     """The term of a node that is already in SI, and was written in `unit`."""
+    typical = typical if expr.number is None else expr.number
+    term = Term(expr, axis=axis, typical=typical)
     if unit is None:
-        return Term(expr, axis=axis, bare_summands=(expr.index,))
-    is_kelvin = unit.dimension == TEMPERATURE and "degrees" not in unit.marks
-    return Term(
-        expr,
-        unit.dimension,
-        unit.kind,
-        unit.marks,
-        axis,
-        unit,
-        degrees=float(bool(unit.offset)),
-        kelvins=float(is_kelvin and expr.number != 0),
-    )
+        return replace(term, bare_summands=(expr.index,), scaling=typical or 1.0)
+    term = replace(term, dimension=unit.dimension, kind=unit.kind, marks=unit.marks, unit=unit)
+    return replace(term, degrees=1.0) if unit.offset else _weighed(term)
+
+
+def _weighed(term: Term, *marks: str) -> Term:
+    """A value in K does not say whether it is a temperature or a difference. Its size does."""
+    if term.dimension != TEMPERATURE or "degrees" in term.marks or not term.typical:
+        return term
+    if term.typical >= COLDEST:
+        return replace(term, marks=term.marks | {"kelvin", "warm", *marks}, kelvins=1.0)
+    return replace(term, marks=term.marks | {"kelvin", *marks})
 
 
 def in_unit(term: Term, unit: Unit | None) -> Term:
     """A bare term, read in the unit of bare numbers."""
     if unit is None or term.kind != "bare":
         return term
-    return measured(term.expr * unit.factor + unit.offset, unit, term.axis)
+    expr = term.expr * unit.factor + unit.offset
+    return measured(expr, unit, term.axis, unit.to_si(term.typical))
+
+
+def describe(x: Term | Unit) -> str:
+    if x.dimension:
+        return f"in {si_unit(x.dimension).text}"
+    return (
+        "an angle" if x.kind == "angle" else f"in {x.kind}" if "dB" in x.kind else "a pure number"
+    )
 
 
 def mismatch(first: Term | Unit, second: Term | Unit) -> str:
     """How two things that should be alike differ, or nothing if they do not."""
     if any(isinstance(x, Term) and x.is_zero for x in (first, second)):
         return ""
-    if first.dimension != second.dimension:
-        return f"one is {describe(first.dimension)}, the other {describe(second.dimension)}"
     kinds = {first.kind, second.kind} - {"", "bare"}
+    if first.dimension != second.dimension or kinds == {"angle", "ratio"}:
+        return f"one is {describe(first)}, the other {describe(second)}"
     levels = {kind for kind in kinds if kind.startswith("dB")}
     if levels and len(kinds) > 1 and not (levels == kinds and "dB" in levels):
-        return f"{' and '.join(sorted(kinds))} are never converted into each other"
+        names = (kind if kind in levels else f"{kind}s" for kind in sorted(kinds))
+        return f"{' and '.join(names)} are never converted into each other"
     if {"turns", "hertz"} <= (first.marks ^ second.marks) and len(first.dimension) == 1:
         return "rpm counts 2π for each turn and Hz does not (write turns per minute as 1/min)"
     return ""
@@ -88,41 +130,57 @@ def apply(op: str, args: list[Term], where: Location) -> Term:
     row, first = OPERATIONS[op], args[0]
     expr = first.expr.call(op, *(x.expr for x in args[1:]))
     expr.graph.origins.setdefault(expr.index, where)
+    with np.errstate(all="ignore"):
+        typical = row.value(*(per_element(x.typical) for x in args)).item()
     result = Term(
         expr,
+        typical=typical * first.expr.size if op == "sum over" else typical,
         kind="bare" if all(x.kind == "bare" for x in args) else "",
         marks=first.marks | args[-1].marks,
         axis=None if row.reduces or not axes else axes.pop(),
     )
-    match row.dimension:
+    result = _with_rule(op, result, args, where)
+    for _, power in result.dimension:
+        if abs(power) > MAX_EXPONENT or power.denominator > MAX_EXPONENT:
+            raise BudgetError(f"the unit of this has an exponent beyond {MAX_EXPONENT:,}", where)
+    return result
+
+
+def _with_rule(op: str, result: Term, args: list[Term], where: Location) -> Term:
+    first, rule = args[0], OPERATIONS[op].dimension
+    match rule:
         case "same":
             return _alike(op, result, args, where)
         case "product" | "quotient":
-            return _product(result, first, args[1], -1 if row.dimension == "quotient" else 1)
+            factor = args[1].scaling
+            scaling = first.scaling * factor if rule == "product" else first.scaling / (factor or 1)
+            result = replace(result, scaling=scaling)
+            return _product(result, first, args[1], 1 if rule == "product" else -1)
         case "root":
-            return _with_dimension(result, combined(NUMBER, first.dimension, Fraction(1, 2)))
+            return _with_dimension(result, args, combined(NUMBER, first.dimension, Fraction(1, 2)))
         case "power":
             _require_pure("an exponent", args[1], where)
             exponent = _rational(args[1], where) if first.dimension else 1
-            return _with_dimension(result, combined(NUMBER, first.dimension, exponent))
+            return _with_dimension(result, args, combined(NUMBER, first.dimension, exponent))
         case "slope":
             _alike(op, result, args, where)
         case _:
             _require_pure(f"the argument of {op}", first, where)
-    is_angle = row.dimension in ("slope", "to angle")
-    return replace(result, kind="angle" if is_angle else "", marks=frozenset())
+    if rule in ("slope", "to angle"):
+        return replace(result, kind="angle", marks=frozenset({"angle"}))
+    return replace(result, kind="", marks=frozenset())
 
 
 def _require_pure(what: str, term: Term, where: Location) -> None:
     if term.dimension:
-        cause = f"{what} must be a pure number or an angle, but is {describe(term.dimension)}"
+        cause = f"{what} must be a pure number or an angle, but is {describe(term)}"
         raise BudgetError(cause, where, "divide it by a quantity in that unit")
 
 
 def _rational(exponent: Term, where: Location) -> Fraction:
     number = exponent.expr.number
-    fraction = Fraction(number or 0).limit_denominator(1000)
-    if number is None or abs(fraction - number) > 1e-12 or abs(number) > 1000:
+    fraction = Fraction(number or 0).limit_denominator(MAX_EXPONENT)
+    if number is None or abs(fraction - number) > 1e-12 or abs(number) > MAX_EXPONENT:
         cause = "a quantity with a unit can only be raised to a fixed, simple power"
         raise BudgetError(cause, where, "divide it by its unit first, as in (x / 1 m)^p")
     return fraction
@@ -137,10 +195,19 @@ def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
         elif "bare" in (first.kind, last.kind):
             fix = "give the bare number its unit"
         raise BudgetError(f"the two sides of '{op}' do not match: {difference}", where, fix)
+    if op in ("min", "max") and any(x.is_zero for x in args) and any(x.degrees for x in args):
+        raise BudgetError("beside a temperature, zero needs a unit", where, "write 0 °C or 0 K")
+    if op == "-" and last.expr.number == 0 and last.unit and "degrees" not in last.marks:
+        # t - 0 K says that the thermodynamic temperature is meant.
+        first = replace(first, degrees=0.0, kelvins=first.degrees + first.kelvins)
+        args = [first, last]
     weights = {"+": [1, 1], "-": [1, -1], "unary -": [-1], "sum over": [first.expr.size]}.get(op)
     if weights is None:
-        weights = [int(x is max(args, key=lambda x: abs(x.degrees))) for x in args]
+        ranks = [(abs(x.degrees), abs(x.kelvins)) for x in args]
+        weights = [int(place == ranks.index(max(ranks))) for place in range(len(args))]
     kinds = sorted({x.kind for x in args} - {"bare"}, key=len)
+    if kinds == ["ratio"] and any(x.kind == "bare" and not x.is_zero for x in args):
+        kinds = [""]  # 1 + 5 % is a factor, and no share
     is_gain = op == "-" and first.is_level and first.kind == last.kind
     return replace(
         result,
@@ -149,7 +216,7 @@ def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
         unit=first.unit or last.unit,
         degrees=sum(weight * x.degrees for weight, x in zip(weights, args, strict=True)),
         kelvins=sum(weight * x.kelvins for weight, x in zip(weights, args, strict=True)),
-        bare_summands=first.bare_summands + last.bare_summands,
+        bare_summands=(*dict.fromkeys(first.bare_summands + last.bare_summands),)[:_MOST_SUMMANDS],
     )
 
 
@@ -163,28 +230,21 @@ def _product(result: Term, left: Term, right: Term, power: int) -> Term:
         scaled = replace(
             result, dimension=quantity.dimension, kind=quantity.kind, unit=quantity.unit
         )
-        if factor.expr.number:
-            weight = factor.expr.number**power if power > 0 else 1 / factor.expr.number
-            return replace(
-                scaled, degrees=quantity.degrees * weight, kelvins=quantity.kelvins * weight
-            )
-        return replace(scaled, kelvins=quantity.degrees + quantity.kelvins)
-    return _with_dimension(result, combined(left.dimension, right.dimension, power))
+        weight = factor.typical if power > 0 else 1 / (factor.typical or 1)
+        degrees, kelvins = quantity.degrees * weight, quantity.kelvins * weight
+        if factor.expr.number is None:  # the zeros of the scale cancel in some rows at best
+            return replace(scaled, kelvins=degrees + kelvins)
+        return replace(scaled, degrees=degrees, kelvins=kelvins)
+    return _with_dimension(result, [left, right], combined(left.dimension, right.dimension, power))
 
 
-def _with_dimension(result: Term, dimension: Dimension) -> Term:
+def _with_dimension(result: Term, args: list[Term], dimension: Dimension) -> Term:
     if result.kind == "bare":
         return replace(result, bare_summands=(result.expr.index,))
-    # A temperature that comes out of a product is thermodynamic, unless a °C went into it.
-    is_kelvin = dimension == TEMPERATURE and "degrees" not in result.marks
-    return replace(result, dimension=dimension, kelvins=float(is_kelvin))
-
-
-def is_difference(term: Term) -> bool:
-    """Whether a temperature is a difference, and no point on a scale."""
-    if abs(term.degrees) > 1e-9:
-        return term.degrees < 0 and abs(term.degrees + term.kelvins) < 1e-9
-    return "degrees" in term.marks or abs(term.kelvins) < 1e-9
+    # A temperature enters a product in K, whatever scale it was written on.
+    kept = (x.marks - SCALES - {"degrees"} if x.degrees + x.kelvins else x.marks for x in args)
+    marks = frozenset().union(*kept)
+    return _weighed(replace(result, dimension=dimension, marks=marks), "calculated")
 
 
 def shown_unit(term: Term) -> Unit | None:

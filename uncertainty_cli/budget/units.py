@@ -4,15 +4,17 @@ import math
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, TypeAlias
 
+from uncertainty_cli.budget.lexicon import define, known_words
 from uncertainty_cli.errors import BudgetError, Location, suggest
 
 Dimension: TypeAlias = tuple[tuple[str, Fraction], ...]
 
 NUMBER: Dimension = ()
 TEMPERATURE: Dimension = (("K", Fraction(1)),)
+SCALES = frozenset({"celsius", "fahrenheit"})
 _BASE_UNITS = {
     "[mass]": "kg",
     "[length]": "m",
@@ -30,10 +32,13 @@ _SPELLINGS = {
     "''": "arcsec",
     "'": "arcmin",
     "′": "arcmin",
-    **dict.fromkeys(("°C", "° C", "℃", "ºC"), "degC"),
-    **dict.fromkeys(("°F", "° F", "℉", "ºF"), "degF"),
+    **dict.fromkeys(("°C", "° C", "℃", "ºC", "º C"), "degC"),
+    **dict.fromkeys(("°F", "° F", "℉", "ºF", "º F"), "degF"),
     "º": "degree",
     "°K": "K",
+    "Δ°C": "delta_degC",
+    "Δ°F": "delta_degF",
+    "ftUS": "survey_foot",
 }
 _RATIOS = {"%": 1e-2, "percent": 1e-2, "‰": 1e-3, "permille": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _AMBIGUOUS = {
@@ -45,14 +50,25 @@ _AMBIGUOUS = {
     "gal": "a gallon or the unit of acceleration: write gallon or Gal",
     "mgal": "a milligallon or a milligal: write mGal",
     "gr": "a gram, a grain or a grade: write g, grain or gon",
+    "pa": "a pascal or a picoyear: write Pa",
+    "mb": "a millibar or a millibarn: write mbar",
+    "mt": "a metre or a tonne: write m or t",
+    "ton": "a metric, a short or a long ton: write tonne, short_ton or long_ton",
+    "k": "a kelvin or the prefix kilo: write K, or the whole unit, such as kΩ",
+    "mils": "an angle or a thousandth of an inch: write mrad, deg or thou",
+    **{f"{x}Nm": f"a torque or a yarn count: write {x}N*m" for x in "uµμmcdkM"},
     "Np": "a level that is not converted here: write dB (1 Np is 8.686 dB)",
 }
-_LEVEL = re.compile(r"dB(m|W|V|u|c|i|A|C|SPL|FS|[uµμ]V|mV)?")
+_LEVEL = re.compile(r"dB(m|W|V|u|c|i|A|C|\([AC]\)|SPL|FS|[uµμ][VA](/m)?|mV|[mc]/Hz)?")
+_LEVEL_SPELLING = str.maketrans("µμ", "uu", "()")
+_HUMIDITY = re.compile(r"% ?r\.?h", re.IGNORECASE)
+_PURE_NUMBERS = ("count", "pi")  # pint's other ones, such as alpha, are constants of nature
 _TOKEN = re.compile(
     r"\s*(?:(?P<power>(?:\^|\*\*)\s*(?:-?[0-9]{1,3}(?:\.[0-9]{1,6})?|\(-?[0-9]{1,3}(?:/[1-9][0-9]{0,2})?\))"
-    r"|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})|(?P<mark>[*/·⋅()])|(?P<word>° [CF]\b|[^\s*/·⋅()^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))"
+    r"|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})|(?P<mark>[*/·⋅()])|(?P<word>[°º] [CF]\b|[^\s*/·⋅()^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+))"
 )
 _PLAIN_POWER = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", "^*() ")
+_USUAL_WORDS = "[µumchkMG]?(m|g|s|deg|gon|rad|bar|Pa|Hz|V|A|W|N)"
 _MAX_LENGTH = 100
 
 
@@ -64,7 +80,7 @@ class Unit:
     offset: float = 0.0  # the zero of °C or °F, in K
     # What the dimension does not tell: "angle", "ratio", or a level such as "dB".
     kind: str = ""
-    # What is somewhere inside it: "angle", "turns", "hertz", "degrees" or "level".
+    # What is somewhere inside it: "angle", "turns", "hertz", "level", "degrees" or one of SCALES.
     marks: frozenset[str] = frozenset()
 
     def difference(self) -> "Unit":
@@ -88,49 +104,37 @@ def combined(first: Dimension, second: Dimension, power: Fraction | int = 1) -> 
     return tuple(sorted((base, exponent) for base, exponent in exponents.items() if exponent))
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    try:
-        return pint.UnitRegistry(cache_folder=":auto:")
-    except Exception:  # a cache that cannot be written or read only costs time
-        return pint.UnitRegistry()
-
-
 @lru_cache(maxsize=4096)
 def _word(word: str) -> Unit | None:
     if word == "1":
         return ONE
-    if word in _RATIOS:
-        return Unit(word, _RATIOS[word], kind="ratio")
+    if ratio := _RATIOS.get("%" if _HUMIDITY.fullmatch(word) else word):
+        return Unit(word, ratio, kind="ratio")
     if _LEVEL.fullmatch(word):
-        return Unit(word, kind=word, marks=frozenset({"level"}))
+        return Unit(word, kind=word.translate(_LEVEL_SPELLING), marks=frozenset({"level"}))
     spelling = re.sub("Ohms?$", "ohm", _SPELLINGS.get(word, word))
-    if not re.fullmatch(r"[^\W\d][\w°]*", spelling):
+    spelling = re.sub("^([mkM]?)var$", r"\1VA", spelling)
+    known = define(spelling) if re.fullmatch(r"[^\W\d][\w°]{0,60}", spelling) else None
+    if not known or not (known.exponents or known.has_angle or known.name in _PURE_NUMBERS):
         return None
-    registry = _registry()
-    try:
-        name = registry.get_name(spelling)
-        zero, one = (registry.Quantity(x, name).to_base_units() for x in (0.0, 1.0))
-        step = registry.get_base_units(f"delta_{name}")[0] if zero.magnitude else one.magnitude
-    except Exception:  # pint has no one error for a word that it cannot use
-        return None
-    exponents = one.dimensionality.items()
+    exponents = known.exponents.items()
     dimension = combined(
         NUMBER, tuple((_BASE_UNITS.get(base, base), Fraction(power)) for base, power in exponents)
     )
     marks = {
-        "angle": "radian" in dict(one.unit_items()),
-        "turns": name.startswith(("revolutions_per", "turn")),
-        "hertz": name.endswith("hertz"),
-        "degrees": bool(zero.magnitude),
+        "angle": known.has_angle,
+        "turns": known.name.startswith(("revolutions_per", "turn")),
+        "hertz": known.name.endswith("hertz"),
+        "degrees": bool(known.zero) or known.name.startswith("delta_"),
+        "celsius": known.name == "degree_Celsius",
+        "fahrenheit": known.name == "degree_Fahrenheit",
     }
-    kind = "angle" if marks["angle"] and not dimension else ""
+    kind = "angle" if known.has_angle and not dimension else ""
     found = frozenset(mark for mark, holds in marks.items() if holds)
     # pint chains its factors, which leaves 0.30479999999999996 for the foot.
-    factor = float(short) if abs(float(short := f"{step:.12g}") / step - 1) < 1e-15 else step
-    return Unit(word, float(factor), dimension, float(zero.magnitude), kind, found)
+    short = float(f"{known.step:.12g}")
+    factor = short if abs(short / known.step - 1) < 1e-15 else known.step
+    return Unit(word, factor, dimension, known.zero, kind, found)
 
 
 def is_unit(word: str) -> bool:
@@ -143,11 +147,16 @@ def _known_word(word: str, where: Location | None) -> Unit:
         raise BudgetError(f"the unit '{word}' is ambiguous: it may be {meanings}", where, fix)
     if unit := _word(word):
         return unit
-    if word.lower() in ("mm", "cm", "km", "kg", "deg", "gon", "mgon", "rad", "ppm"):
-        fix = f"did you mean '{word.lower()}'?"
+    lower = word.lower()
+    # The case of an M tells milli from mega, so it is kept where it can be.
+    prefix = word[0] if word[0] == "M" else lower[0]
+    recased = [prefix + lower[1:].capitalize(), lower, lower.capitalize()]
+    usual = (x for x in recased if x in _RATIOS or re.fullmatch(_USUAL_WORDS, x))
+    if meant := next(usual, None):
+        fix = f"did you mean '{meant}'?"
     elif powered := re.fullmatch(r"([^\W\d]+)(-?[0-9])", word):
         fix = f"did you mean '{powered[1]}^{powered[2]}'?"
-    elif not (fix := suggest(word, list(_registry()))).startswith("did"):
+    elif not (fix := suggest(word, known_words())).startswith("did"):
         fix = "write a unit such as mm, gon, °C, m/s^2 or %"
     raise BudgetError(f"unknown unit '{word}'", where, fix)
 
@@ -159,7 +168,7 @@ def parse_unit(text: str, where: Location | None = None) -> Unit:
     tokens = list(_TOKEN.finditer(text)) if len(text) <= _MAX_LENGTH else []
     if not tokens or "".join(token[0] for token in tokens) != text:
         raise malformed
-    if len(tokens) == 1 and tokens[0]["word"]:
+    if (len(tokens) == 1 and tokens[0]["word"]) or _is_one_word(text):
         return _known_word(text, where)
     # One list of (unit, exponent) for each open bracket; `sign` is -1 right after a slash.
     levels: list[tuple[list[tuple[Unit, Fraction]], int]] = [([], 1)]
@@ -188,6 +197,10 @@ def parse_unit(text: str, where: Location | None = None) -> Unit:
         fix = "put brackets around the divisor, as in W/(m*K), or write it last"
         raise BudgetError(f"it is unclear what the slash in '{text}' divides by", where, fix)
     return _product("1" + text if text.startswith("/") else text, levels[0][0], malformed)
+
+
+def _is_one_word(text: str) -> bool:
+    return bool(_LEVEL.fullmatch(text) or _HUMIDITY.fullmatch(text))
 
 
 def _product(text: str, factors: list[tuple[Unit, Fraction]], malformed: BudgetError) -> Unit:
@@ -222,7 +235,3 @@ def _exponent_text(power: Fraction) -> str:
     if power == 1:
         return ""
     return f"^{power}" if power.denominator == 1 else f"^({power})"
-
-
-def describe(dimension: Dimension) -> str:
-    return f"in {si_unit(dimension).text}" if dimension else "a pure number"

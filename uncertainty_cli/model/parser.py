@@ -6,23 +6,24 @@ from dataclasses import dataclass
 from typing import Literal
 
 from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.model.scanner import NAME, PLAIN_DIGITS, RAISED, UNIT_WORD, Scanner
+
+__all__ = ["MAX_DEPTH", "MAX_LENGTH", "NAME", "Step", "parse"]
 
 MAX_LENGTH = 200_000
 MAX_DEPTH = 100
 
-_LOOKALIKES = str.maketrans(
-    "\u2212\u2013\u00a0\u202f\u2009\u2007\t\n×·⋅÷∗\u2019\u201d", "--      ***/*'\""
-)
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_PLAIN_DIGITS = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
-_RAISED = f"⁻?[{_SUPERSCRIPTS}]+"
-NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*")
-_NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_COMMA_NUMBER = re.compile(r"[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_UNIT_WORD = re.compile(rf"(?:° [CF]\b|°?{NAME.pattern}|[°%‰\"″′℃℉]|''?)")
-_UNIT_POWER = re.compile(rf"(?:\^|\*\*)(?:-?[0-9]+(?:\.[0-9]+)?|\(-?[0-9]+/[0-9]+\))|{_RAISED}")
-_UNIT_GROUP = re.compile(r"/\([^()\s]+\)")
+_OWN_UNCERTAINTY = re.compile(r"±|\+/-|\+-(?=[ 0-9.])|^ *-?[0-9]+[.,][0-9]+\([0-9]+\)")
+_AFTER_INTEGER = re.compile(r"(?<![\w.])[0-9]+,[0-9]$")
+_FOREIGN_MARKS = {
+    "=": "write the right side alone; the name stands before the colon",
+    ";": "separate with commas, and write decimals with a point",
+    ",": "write decimals with a point, and no thousands separators",
+    ":": "write an angle as 12°30'15\"",
+    "√": "write sqrt(x)",
+    "|": "write abs(x)",
+    **dict.fromkeys("[]{}", "group with round brackets"),
+}
 
 
 @dataclass(frozen=True)
@@ -45,28 +46,25 @@ def parse(
             where,
             "split it into several model lines",
         )
-    return _Parser(text.translate(_LOOKALIKES).rstrip(), where, scope, is_unit).parse()
+    return _Parser(text, where, scope, is_unit).parse()
 
 
-class _Parser:
+class _Parser(Scanner):
     def __init__(
         self, text: str, where: Location, scope: Container[str], is_unit: Callable[[str], bool]
     ) -> None:
-        self.text, self.where, self.scope, self.is_unit = text, where, scope, is_unit
-        self.position = 0
+        super().__init__(text, where, scope, is_unit)
         self.depth = 0
         self.open_calls = 0
         self.steps: list[Step] = []
-        self.has_decimal_comma = False
         self.doubtful_comma: int | None = None
 
     def parse(self) -> list[Step]:
-        if plus_minus := re.search(r"±|\+/-", self.text):
-            raise self.error(
-                "a value cannot carry its own uncertainty",
-                "write value: 123 g, aleatoric: {pdf: normal, sigma: 3 g}",
-                *plus_minus.span(),
-            )
+        if self.text.lstrip().startswith(("±", "+/-", "+-")):
+            raise self.error("a number here takes no ±", "write it without the sign", 0, 1)
+        if own := _OWN_UNCERTAINTY.search(self.text):
+            fix = "write value: 123 g, aleatoric: {pdf: normal, sigma: 3 g}"
+            raise self.error("a value cannot carry its own uncertainty", fix, *own.span())
         self.sum()
         if self.peek():
             raise self.unexpected("an operator")
@@ -74,19 +72,25 @@ class _Parser:
             raise self.ambiguous_comma(self.doubtful_comma)
         return self.steps
 
-    def error(self, cause: str, fix: str, start: int, end: int) -> BudgetError:
-        return BudgetError(cause, self.where.within(start, end), fix)
-
     def unexpected(self, wanted: str) -> BudgetError:
         found, at = self.peek(), self.position
         if not found:
             return self.error(f"the expression ends where {wanted} should follow", "", at - 1, at)
-        fix = ""
-        if found.isdigit() and self.text[:at].rstrip()[-1:].isdigit():
-            fix = "write a number without spaces"
-        elif wanted == "an operator" and (found.isalnum() or found == "("):
-            fix = "write * for a product; a unit with spaces goes in brackets, as in 2 [kg m/s]"
-        return self.error(f"found '{found}' where {wanted} should be", fix, at, at + 1)
+        if self.text[at:].casefold() in (".nan", ".inf"):
+            return self.error("this is not a finite number", "give a number", at, at + 4)
+        fix, last = _FOREIGN_MARKS.get(found, ""), self.steps[-1] if self.steps else None
+        if wanted == "an operator" and last and not fix:
+            word = UNIT_WORD.match(self.text, at)
+            found = word[0][:30] if word else found
+            if found.isdigit() and re.search("[0-9]['\" ]*$", self.text[:at][-9:]):
+                fix = "write a number without spaces or marks, and commas between numbers"
+            elif last.kind == "name" and last.text not in self.scope:
+                fix = "a function needs brackets, as in sin(x); a product needs *"
+            elif last.kind != "number" and found not in self.scope and self.is_unit(found):
+                fix = f"a unit follows a number, as in 2 {found} / sqrt(3)"
+            elif word or found.isalnum() or found == "(":
+                fix = "write * for a product; a unit with spaces goes in brackets: 2 [kg m/s]"
+        return self.error(f"found '{found}' where {wanted} should be", fix, at, at + len(found))
 
     def ambiguous_comma(self, at: int) -> BudgetError:
         return self.error(
@@ -95,17 +99,6 @@ class _Parser:
             at,
             at + 1,
         )
-
-    def peek(self) -> str:
-        while self.text.startswith(" ", self.position):
-            self.position += 1
-        return self.text[self.position : self.position + 1]
-
-    def take(self, pattern: str | re.Pattern[str]) -> re.Match[str] | None:
-        self.peek()
-        if match := re.compile(pattern).match(self.text, self.position):
-            self.position = match.end()
-        return match
 
     def call(self, function: str, count: int, at: re.Match[str]) -> None:
         self.steps.append(Step("call", function, self.where.within(*at.span()), count))
@@ -148,7 +141,7 @@ class _Parser:
             self.call("unary -", 1, sign)
 
     def power(self) -> None:
-        self.primary()
+        has_unit = self.primary()
         while bracket := self.take(r"\["):
             index = self.take(r"([-+]?[0-9]{1,9}) *\]")
             if not index:
@@ -157,22 +150,33 @@ class _Parser:
                 )
             where = self.where.within(bracket.start(), index.end())
             self.steps.append(Step("index", "", where, int(index[1])))
-        if raised := self.take(_RAISED):
-            exponent = float(raised[0].translate(_PLAIN_DIGITS))
+        raised = self.take(RAISED)
+        if not (operator := raised or self.take(r"\^|\*\*")):
+            return
+        if has_unit:
+            cause = "this power may belong to the unit, or to the number as well"
+            raise self.error(cause, "write 3 m^2 without spaces, or (3 m)^2", *operator.span())
+        if raised:
+            exponent = float(raised[0].translate(PLAIN_DIGITS))
             self.steps.append(Step("number", "", self.where.within(*raised.span()), exponent))
-            self.call("^", 2, raised)
-        elif operator := self.take(r"\^|\*\*"):
+        else:
             self.signed()
-            self.call("^", 2, operator)
+            if (last := self.steps[-1]).kind == "number" and last.text:
+                fix = f"write the unit as a factor: … * 1 {last.text}"
+                raise BudgetError("this unit would belong to the exponent", last.where, fix)
+        self.call("^", 2, operator)
 
-    def primary(self) -> None:
+    def primary(self) -> bool:
+        """Read one operand, and tell whether it is a number with a unit."""
+        self.peek()
+        start = self.position
         if bracket := self.take(r"\("):
             self.sum()
             self.close(bracket)
-        elif number := (None if self.open_calls else self.take(_COMMA_NUMBER)) or self.take(
-            _NUMBER
-        ):
-            self.number(number)
+        elif quantity := self.quantity(commas_separate=self.open_calls > 0):
+            number, unit = quantity
+            self.steps.append(Step("number", unit, self.where.within(start, self.position), number))
+            return bool(unit)
         elif name := self.take(NAME):
             if bracket := self.take(r"\("):
                 count = self.arguments()
@@ -182,6 +186,7 @@ class _Parser:
                 self.steps.append(Step("name", name[0], self.where.within(*name.span())))
         else:
             raise self.unexpected("a number, a name or a bracket")
+        return False
 
     def close(self, bracket: re.Match[str]) -> None:
         if not self.take(r"\)"):
@@ -194,83 +199,14 @@ class _Parser:
         commas = []
         self.sum()
         while comma := self.take(","):
-            after_integer = (
-                self.steps[-1].kind == "number" and self.text[comma.start() - 1].isdigit()
-            )
-            commas.append((comma.start(), after_integer and self.text[comma.end() :][:1].isdigit()))
+            around = self.text[max(comma.start() - 30, 0) : comma.end() + 1]
+            commas.append((comma.start(), bool(_AFTER_INTEGER.search(around))))
             self.sum()
         self.open_calls -= 1
+        spaced = any(self.text[at + 1] == " " for at, _ in commas)
         for at, between_digits in commas:
             if between_digits:
                 self.doubtful_comma = at
-                if any(self.text[other + 1] == " " for other, _ in commas):
+                if spaced:
                     raise self.ambiguous_comma(at)
         return len(commas) + 1
-
-    def number(self, match: re.Match[str]) -> None:
-        written = match[0]
-        if _THOUSANDS.fullmatch(written):
-            raise self.error(
-                f"'{written}' is ambiguous: the comma may mark decimals or thousands",
-                f"write {written.replace(',', '.')} or {written.replace(',', '')}",
-                *match.span(),
-            )
-        self.has_decimal_comma |= "," in written
-        value = float(written.replace(",", "."))
-        if value == float("inf"):
-            raise self.error(f"{written[:30]} is too large a number", "", *match.span())
-        unit, end = self.unit(match)
-        self.position = end
-        self.steps.append(Step("number", unit, self.where.within(match.start(), end), value))
-
-    def unit(self, number: re.Match[str]) -> tuple[str, int]:
-        """The unit that follows a number, and where it ends."""
-        if bracket := self.take(r"\[([^\]]*)\]"):
-            return bracket[1].strip(), bracket.end()
-        start = self.position
-        first = _UNIT_WORD.match(self.text, start)
-        if first and first[0] != "of" and not self.text.startswith("(", first.end()):
-            if first[0] in self.scope and not self.is_unit(first[0]):
-                fix = f"write {number[0]} * {first[0]}"
-                raise self.error(f"'{first[0]}' is not a unit", fix, *first.span())
-            end = self.unit_end(number, self.after_power(first.end()), leads=True)
-        elif start == number.end() and self.text.startswith("/", start):
-            end = self.unit_end(number, start, leads=False)
-        else:
-            return "", number.end()
-        return self.text[start:end], end
-
-    def after_power(self, position: int) -> int:
-        power = _UNIT_POWER.match(self.text, position)
-        return power.end() if power else position
-
-    def unit_end(self, number: re.Match[str], end: int, leads: bool) -> int:
-        """Follow a chain such as /s^2 for as long as it is made of units."""
-        clash = None
-        while self.text[end : end + 1] in ("/", "*"):
-            link = (leads and _UNIT_GROUP.match(self.text, end)) or _UNIT_WORD.match(
-                self.text, end + 1
-            )
-            if not link or self.text.startswith("(", link.end()):
-                break
-            words = _UNIT_WORD.findall(link[0])
-            declared = [word for word in words if word in self.scope]
-            if not words or "pi" in words or not all(map(self.is_unit, words)):
-                break
-            if declared and (not leads or re.search("[-+]", link[0])):
-                break
-            if declared and not clash:
-                clash = (end, declared[0])
-            end, leads = self.after_power(link.end()), True
-        alone = not self.text[: number.start()].strip("+- ") and end == len(self.text)
-        if clash and not (alone and self.text[clash[0]] == "/"):
-            at, name = clash
-            unit = self.text[number.end() : end].strip()
-            spaced = f"{self.text[number.start() : at]} {self.text[at]} {self.text[at + 1 : end]}"
-            raise self.error(
-                f"'{name}' may be a unit here, or the name that the budget declares",
-                f"write {number[0]} [{unit}] for the unit, or {spaced} for the name",
-                number.start(),
-                end,
-            )
-        return end
