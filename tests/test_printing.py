@@ -65,6 +65,12 @@ def test_a_certificate_has_two_digits_of_the_expanded_uncertainty(write, command
     assert "y = (20.12 ± 0.14) °C with k = 2" in shown
 
 
+def test_there_is_no_certificate_line_where_first_order_fails(write, command):
+    shown = command("run", write(measured(0, 10).replace("y: x", "y: x^2"))).stdout
+    assert "First order fails for y" in shown
+    assert "y = " not in shown
+
+
 def test_the_radius_sets_the_place_when_nothing_is_random(write, command):
     text = "inputs: {x: {value: 7.123, epistemic: {membership: rectangular, half_width: 0.12}}}"
     shown = command("run", write(text + "\nmodel: {y: x}"), "--method", "fuzzy").stdout

@@ -109,8 +109,9 @@ class _Steps:
             self._answers[number] = conformance.by_distribution(gum, window)
         if not request.details:
             return gum
-        self._findings += curvature.first_order_findings(problem, parts, gum.u, law.noise)
-        return replace(gum, u_second_order=curvature.second_order(problem, gum.u))
+        fails = curvature.first_order_fails(problem, parts, gum.u, law.noise)
+        self._findings += curvature.failure_findings(problem, fails)
+        return replace(gum, u_second_order=curvature.second_order(problem, gum.u), fails=fails)
 
     def _linear(self, cuts: tuple[Cut, ...]) -> Gum:
         problem, parts, request = self._remaining(), self._problem.budget.aleatoric, self._request
@@ -118,7 +119,8 @@ class _Steps:
         random = law.result(self._settings)
         self._findings += law.findings(fatal=True)
         if request.details:
-            self._findings += curvature.first_order_findings(problem, parts, random.u, law.noise)
+            fails = curvature.first_order_fails(problem, parts, random.u, law.noise)
+            self._findings += curvature.failure_findings(problem, fails)
         for number in self._asked("frv"):
             windows = conformance.narrowed(problem, request.conformance[number], cuts)
             self._answers[number] = conformance.by_distribution(random, *windows)

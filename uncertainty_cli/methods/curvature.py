@@ -13,7 +13,7 @@ from uncertainty_cli.methods.scalars import Chunk, Family, blank, families, targ
 from uncertainty_cli.methods.sources import sources
 from uncertainty_cli.methods.threads import CACHED_NUMBERS, slices
 from uncertainty_cli.methods.variance import summed
-from uncertainty_cli.model.arrays import Array, times
+from uncertainty_cli.model.arrays import Array, Mask, times
 from uncertainty_cli.model.derivatives import dot, gradient
 from uncertainty_cli.model.evaluate import Program
 
@@ -101,9 +101,7 @@ def _steps(problem: Problem, parts: tuple[Part, ...], independent: Array) -> dic
     return {p.leaf: steps[p.leaf] * problem.shapes[p.leaf].u for p in parts if p.leaf in steps}
 
 
-def first_order_findings(
-    problem: Problem, parts: tuple[Part, ...], u: Array, noise: Array
-) -> list[Finding]:
+def first_order_fails(problem: Problem, parts: tuple[Part, ...], u: Array, noise: Array) -> Mask:
     """Step one standard uncertainty in a few directions, and compare with the tangent."""
     budget = problem.budget
     variables = sum(source.size for source in budget.derived(sources))
@@ -126,8 +124,12 @@ def first_order_findings(
                 misses[output.targets, rows] = (
                     np.hypot.reduce(miss, axis=2, initial=0) / probes**0.5
                 )
+    return misses > u / 2 + 1000 * noise
+
+
+def failure_findings(problem: Problem, fails: Mask) -> list[Finding]:
     cause = (
         "first order fails for {}: the model is far from linear within the inputs' "
         "uncertainties, so the law of propagation gives a wrong u"
     )
-    return target_findings(problem, misses > u / 2 + 1000 * noise, cause, "rely on Monte Carlo")
+    return target_findings(problem, fails, cause, "rely on Monte Carlo")

@@ -33,6 +33,7 @@ class Gum:
     u_second_order: Array | None = None
     contributions: tuple[Contribution, ...] = ()
     correlation: Array | None = None  # (rows, targets, targets)
+    fails: Mask | None = None  # where the model is too far from linear for these figures
 
 
 @dataclass(frozen=True)

@@ -90,8 +90,13 @@ def histogram(draws: Array) -> tuple[Array, Array]:
     """The edges and the density of one line, without its thinnest tails."""
     sample = np.sort(draws[:_HISTOGRAM_DRAWS])
     cut = len(sample) // 2000
-    edges = np.linspace(sample[cut], sample[-1 - cut], BINS + 1)
-    counts = np.diff(np.searchsorted(sample, edges[:-1]), append=len(sample) - cut)
+    low, high = sample[len(sample) // 40], sample[-1 - len(sample) // 40]
+    reach = high - low or np.inf
+    edges = np.linspace(
+        max(sample[cut], low - reach), min(sample[-1 - cut], high + reach), BINS + 1
+    )
+    last = np.searchsorted(sample, edges[-1], side="right")
+    counts = np.diff(np.searchsorted(sample, edges[:-1]), append=last)
     width = edges[1] - edges[0]
     return edges, counts / (len(sample) * width) if width > 0 else np.zeros(BINS)
 

@@ -81,5 +81,5 @@ class Variance:
         """The correlated sources for which Welch-Satterthwaite does not hold, and where."""
         for source in self._sources:
             if source.group and not source.group.shares_readings:
-                moving = _added(summed((self.squares(part) > 0) * 1.0) for part in source.parts)
+                moving = _added(summed(np.sign(self.squares(part))) for part in source.parts)
                 yield source, (moving > 1) & (self._fourth_power(source, stated) > 0)

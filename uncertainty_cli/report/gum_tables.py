@@ -97,6 +97,8 @@ def certificate_line(analysis: Analysis, gum: Gum, scale: Scale) -> str:
     mean, expanded = unit.from_si(gum.mean[at]), gum.k[at] * gum.u[at] / unit.factor
     if not math.isfinite(mean + expanded):
         return f"The law of propagation has no answer for {name}."
+    if gum.fails is not None and gum.fails[at]:
+        return f"First order fails for {name}: do not certify it from this budget."
     rounder = Rounder.by(expanded, settings.digits) if expanded else scale.rounder
     result = f"{rounder.number(mean)} ± {rounder.number(expanded)}"
     result = result if unit.text == "1" else with_unit(f"({result})", unit.text)

@@ -73,10 +73,10 @@ def input_tables(run: Run) -> list[Table]:
     has_values = any(values[item.value].any() for item in budget.inputs.values())
     lines = []
     for name, item in budget.inputs.items():
-        own = values[item.value]
-        unit = item.unit if own.any() else item.unit.difference()
+        own, unit = values[item.value], item.unit
         estimates = [span_text(unit.from_si(in_row(own, row)), unit.text, 10) for row in rows]
-        estimate = common(name, estimates)
+        is_placed = any(key in POSITION_KEYS for part in item.parts for key in part.arguments)
+        estimate = "" if is_placed and not own.any() else common(name, estimates)
         for first, part in zip((True, False), item.parts, strict=False):
             label = f"{name}, {COMPONENTS[part.role]}"
             spread = common(label, [_spread_text(part, values, row) for row in rows])

@@ -28,10 +28,6 @@ def _interval(label: str, figures: Interval) -> _Line:
     return label, partial(Scale.interval, figures=figures)
 
 
-def _errors(*figures: Array) -> Callable[[Scale], str]:
-    return lambda x: significant(max(f[x.at] for f in figures) / x.unit.factor, 1, x.unit.text)
-
-
 @dataclass(frozen=True)
 class Section:
     analysis: Analysis
@@ -79,14 +75,15 @@ class Section:
         return self._table("Monte Carlo result", lines, self._sampling(mc.draws, worst))
 
     def _sampling(self, draws: int, errors: dict[str, Sequence[Array]]) -> str:
-        """The largest sampling error of each figure, for each unit among the columns."""
-        by_unit: dict[str, list[Scale]] = {}
-        for scale in self.scales.values():
-            by_unit.setdefault(scale.unit.text, []).append(scale)
+        """The largest sampling error of each figure. Columns in other units go without."""
+        first = next(iter(self.scales.values()))
+        alike = [x for x in self.scales.values() if x.unit.text == first.unit.text]
         texts = []
         for name, figures in errors.items():
-            worst = (max(x, key=lambda s: max(f[s.at] for f in figures)) for x in by_unit.values())
-            texts.append(f"{' or '.join(map(_errors(*figures), worst))} for {name}")
+            worst = max(figure[scale.at] for figure in figures for scale in alike)
+            texts.append(f"{significant(worst / first.unit.factor, 1, first.unit.text)} for {name}")
+        if len(alike) < len(self.scales):
+            texts[-1] += "; those of outputs in other units are in --format json"
         most = " at most" if len(self.scales) > 1 else ""
         seed = self.analysis.settings.seed
         return f"{draws:,} draws, seed {seed}. Sampling error (1σ){most}: {', '.join(texts)}."

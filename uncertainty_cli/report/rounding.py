@@ -36,6 +36,8 @@ class Rounder:
         rounded = _EXACT.quantize(_decimal(value), Decimal(1).scaleb(self.place))
         if len(rounded.as_tuple().digits) > 17:  # float64 holds no more
             return repr(float(value))
+        if self.exponent and not rounded:
+            return "0"
         mantissa = _EXACT.scaleb(rounded if rounded else abs(rounded), -self.exponent)
         return f"{mantissa:f}" + (f"e{self.exponent}" if self.exponent else "")
 
