@@ -71,10 +71,10 @@ def test_whole_files_and_parts_of_parquet(batch, running, small_chunks, tmp_path
 
 
 def test_an_error_in_a_worker_comes_back_as_it_is(batch, running, write):
-    points = write("range\n" + "1\n" * 2000 + '"2\n', "points.csv")
-    done = batch(HEIGHT, points, "--scheduler", running[0].scheduler_address)
+    points = write("5001\n" + "1 2 3\n" * 5000 + "1 2 three\n", "scan.pts")
+    done = batch(HEIGHT, points, "--scanner", "0,0,0", "--scheduler", running[0].scheduler_address)
     assert (done.code, done.output.exists()) == (2, False)
-    assert "points.csv:2002: a quoted cell starts here and never ends" in done.errors
+    assert "scan.pts:5002:5: 'three' is not a number" in done.errors
 
 
 def test_a_worker_that_is_killed_midway_changes_nothing(

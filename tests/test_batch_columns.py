@@ -79,6 +79,7 @@ def test_the_scanner_is_in_the_unit_of_the_coordinates(batch):
     [
         ("range\n2.5\n", [], "m"),
         ("Range (mm)\n2500\n", [], "mm"),
+        ("RANGE [MM]\n2500\n", [], "mm"),
         ("id;RANGE [km]\na;0,0025\n", [], "km"),
         ("id,dist [cm]\na,250\n", ["--column", "range=dist"], "cm"),
         ("id,dist\na,250\n", ["--column", "range=dist [cm]"], "cm"),
@@ -90,6 +91,16 @@ def test_a_column_and_its_unit(batch, points, options, unit):
     done = batch(HEIGHT, points, *options, "--set", "zenith=0 gon")
     assert done["h_value"][0] == pytest.approx(2500)
     assert [feed["unit"] for feed in done.summary["files"][0]["parameters"]] == [unit]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [("c,(3)", "'(3)' in column 'p' is not a number"), ("c,3,5", "this row has 3 cells, not 2")],
+)
+def test_the_first_unreadable_row_is_named(batch, row, message):
+    done = batch(ROOT, "id,p\n" + "a,4\n" * 2000 + f"b,\n{row}\nd,e\n")
+    assert done.cells["status"][-4:] == list("0222")
+    assert f"points.csv:2003: {message}; rows like it have status 2" in done.errors
 
 
 def test_letter_case_tells_parameters_apart(batch):
@@ -114,7 +125,7 @@ def test_a_header_that_nearly_fits_is_pointed_out(batch):
         ("a,b\n1,2\n", [], "no column feeds any of the parameters range, zenith, sigma"),
         ("1.5,2\n3.5,4\n", [], "it has no header"),
         ("range [s]\n1\n", [], "does not match the parameter 'range'"),
-        ("range [MM]\n1\n", [], "state the unit with --column"),
+        ("range [mil]\n1\n", [], "state the unit with --column"),
         ("range,range\n1,2\n", [], "are all named 'range'"),
         ("dist\n1\n", ["--column", "range=dis"], "did you mean 'dist'?"),
         ("dist\n1\n", ["--column", "rang=dist"], "did you mean 'range'?"),

@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 from uncertainty_cli.batch.figures import Figure, by_ending, leading_interval
 from uncertainty_cli.batch.tally import Status
 from uncertainty_cli.budget.compiled import Budget
-from uncertainty_cli.budget.document import read_yaml
 from uncertainty_cli.budget.limits import Check
 from uncertainty_cli.budget.problem import Problem, bind
-from uncertainty_cli.budget.schema import given, validate
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.checks.rows import row_criteria, row_request, rows_passing
 from uncertainty_cli.errors import BudgetError, Location
@@ -30,8 +28,9 @@ _FEWEST_DRAWN_ROWS = 32  # so that making the draws costs little beside using th
 
 def batch_settings(budget: Budget, changes: Mapping[str, object]) -> Settings:
     """frv with a linear random part, unless the budget or an option says otherwise."""
-    written = given(validate(read_yaml(budget.text, str(budget.path))).settings)
-    settings = Settings(methods=("frv",), random="linear").updated(written).updated(changes)
+    defaults = {"methods": "frv", "random": "linear"}
+    unwritten = {key: x for key, x in defaults.items() if key not in budget.written_settings}
+    settings = budget.settings.updated({**unwritten, **changes})
     if settings.draws != "auto":
         return settings
     if _draws_every_row(budget, settings):

@@ -19,6 +19,7 @@ from uncertainty_cli.files.tables import name_key
 
 Position = tuple[float, float, float]
 _WITH_UNIT = re.compile(r"(.*?)\s*\[([^\[\]]*)\]")
+_IN_CAPITALS = ("M", "MM", "CM", "KM", "FT", "GON", "MGON", "GRAD", "DEG", "RAD", "MRAD")
 _LENGTH = (("m", Fraction(1)),)
 
 
@@ -39,6 +40,11 @@ class Feeds:
     frame: Literal["pose", "origin", "option"] | None
     scanner: Position | None  # in the file's coordinates
     warnings: tuple[str, ...]
+
+    @property
+    def columns(self) -> list[int]:
+        """Those that `read` uses."""
+        return columns_of([*self.parameters, *(self.coordinates if self.frame else ())])
 
     def read(self, chunk: Chunk) -> Floats:
         """Shape (parameters, rows), in SI. What a row lacks is NaN."""
@@ -179,7 +185,7 @@ class _Matcher:
             )
         if column.unit:
             try:
-                return Feed(name, column.name, place, parse_unit(column.unit), "file")
+                return Feed(name, column.name, place, _header_unit(column.unit, parameter), "file")
             except BudgetError as error:
                 cause = f"in column '{column.name}': {error.cause}"
                 option = f'state the unit with --column "{name}={column.name} [UNIT]"'
@@ -224,6 +230,15 @@ class _Matcher:
                 option = f'--column "{name}={idle[key]}"'
                 warnings.append(f"'{name}' keeps its default; if it has a column, give {option}")
         return warnings
+
+
+def _header_unit(text: str, parameter: Parameter | None) -> Unit:
+    """A header in capitals has them in its unit too, as in RANGE [M]."""
+    if text in _IN_CAPITALS:
+        unit = parse_unit(text.lower())
+        if parameter is None or unit.dimension == (parameter.unit or ONE).dimension:
+            return unit
+    return parse_unit(text)
 
 
 def _check_options(budget: Budget, chosen: Mapping[str, str], fixed: Collection[str]) -> None:

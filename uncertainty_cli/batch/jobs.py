@@ -13,7 +13,7 @@ import numpy as np
 from uncertainty_cli.batch.calculation import Calculation
 from uncertainty_cli.batch.feeds import Feeds, columns_of, require_lengths
 from uncertainty_cli.batch.receipts import write_receipt
-from uncertainty_cli.batch.tally import Tally
+from uncertainty_cli.batch.tally import Status, Tally
 from uncertainty_cli.files.atomic import replacing
 from uncertainty_cli.files.clouds.cloud import Chunk, Cloud, Column, Layout, Writer
 from uncertainty_cli.files.clouds.formats import writer_for
@@ -45,6 +45,8 @@ class Job:
         fed = len(self.calculation.fed)
         tally = Tally.of(self.cloud.path.name, start, rows.series, fed, rows.status)
         tally.warnings = rows.warnings
+        if tally.statuses[Status.NO_DATA]:
+            tally.unreadable = chunk.unreadable(self.feeds.columns)
         return payload, tally
 
     def chunks(self, part: range | None = None) -> Iterator[tuple[Chunk, int]]:

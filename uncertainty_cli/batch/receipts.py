@@ -28,6 +28,7 @@ def write_receipt(output: Path, fingerprint: str, tally: Tally) -> None:
         "statuses": list(tally.statuses.items()),
         "first": [(status, asdict(row)) for status, row in tally.first.items()],
         "warnings": dict(tally.warnings),
+        "unreadable": tally.unreadable,
         "ceiling": tally.ceiling,
         "ends": [[asdict(extreme) for extreme in end] for end in (tally.lowest, tally.highest)],
     }
@@ -37,8 +38,10 @@ def write_receipt(output: Path, fingerprint: str, tally: Tally) -> None:
         np.savez(stream, facts=encoded, keys=tally.sample_keys(), sample=tally.sample())
 
 
-def read_receipt(output: Path, fingerprint: str) -> Tally | None:
+def read_receipt(output: Path, fingerprint: str | None) -> Tally | None:
     """The tally of an earlier run, if that had this fingerprint and its output is untouched."""
+    if fingerprint is None:
+        return None
     try:
         with _path(output).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
             facts = json.loads(stored["facts"].tobytes())
@@ -55,6 +58,7 @@ def read_receipt(output: Path, fingerprint: str) -> Tally | None:
         statuses=Counter(dict(facts["statuses"])),
         first={status: _row(row) for status, row in facts["first"]},
         warnings=Counter(facts["warnings"]),
+        unreadable=facts["unreadable"],
         ceiling=facts["ceiling"],
         lowest=lowest,
         highest=highest,

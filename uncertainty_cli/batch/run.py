@@ -50,11 +50,12 @@ class File:
     output: Path
     cloud: Cloud
     feeds: Feeds
-    work: Job | Tally  # the tally of an earlier run, if that finished this file
+    fingerprint: str | None
+    job: Job | None  # none if an earlier run finished this file
 
     @property
     def skipped(self) -> bool:
-        return isinstance(self.work, Tally)
+        return self.job is None
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Plan:
 
     @property
     def jobs(self) -> list[Job]:
-        return [file.work for file in self.files if isinstance(file.work, Job)]
+        return [file.job for file in self.files if file.job]
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,12 @@ def plan_batch(budget: Budget, order: Order) -> Plan:
     files = []
     for path, output, cloud, own in zip(order.inputs, outputs, clouds, feeds, strict=True):
         fingerprint = _fingerprint(order, calculation, path) if folder else None
-        work: Job | Tally | None = read_receipt(output, fingerprint) if fingerprint else None
-        if work is None:
+        job = None
+        if not read_receipt(output, fingerprint):
             writer = make_writer(cloud, own, calculation, output)
             share = cloud.rows / rows
-            work = Job(cloud, own, calculation, reach(output), writer, share, fingerprint)
-        files.append(File(path, output, cloud, own, work))
+            job = Job(cloud, own, calculation, reach(output), writer, share, fingerprint)
+        files.append(File(path, output, cloud, own, fingerprint, job))
     return Plan(order, calculation, tuple(files), folder)
 
 
@@ -175,4 +176,9 @@ def _tallies(plan: Plan, workers: int, advance: Advance) -> Iterator[Tally]:
         fresh = (job.run(workers, advance) for job in plan.jobs)
     with closing(fresh):
         for file in plan.files:
-            yield file.work if isinstance(file.work, Tally) else next(fresh)
+            # A receipt is read again here, since those of all files might not fit into memory.
+            tally = next(fresh) if file.job else read_receipt(file.output, file.fingerprint)
+            if not tally:
+                cause = "this file changed during the run"
+                raise BudgetError(cause, Location(str(file.output)), "run the command again")
+            yield tally

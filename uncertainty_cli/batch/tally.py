@@ -52,6 +52,7 @@ class Tally:
     statuses: Counter[int] = field(default_factory=Counter)
     first: dict[int, Row] = field(default_factory=dict)  # of each status
     warnings: Counter[str] = field(default_factory=Counter)  # with their numbers of rows
+    unreadable: str = ""  # what is wrong with the first cell that could not be read
     lowest: list[Extreme] = field(default_factory=list)
     highest: list[Extreme] = field(default_factory=list)
     keys: list[Keys] = field(default_factory=list)
@@ -90,6 +91,7 @@ class Tally:
         """Take in rows that follow. Of equal extremes the first stays."""
         self.statuses += later.statuses
         self.warnings += later.warnings
+        self.unreadable = self.unreadable or later.unreadable
         self.ceiling = min(self.ceiling, later.ceiling)
         self.first = later.first | self.first
         if self.lowest and later.lowest:

@@ -54,6 +54,8 @@ def _of_rows(batch: Batch) -> Iterator[str]:
     tally, budget = batch.tally, batch.plan.calculation.budget
     if names := [f"'{check.name}'" for check in budget.checks if check not in row_checks(budget)]:
         yield f"checks that name cases do not apply to rows: {listing(names)}"
+    if tally.unreadable:
+        yield f"{tally.unreadable}; rows like it have status {Status.NO_DATA.value}"
     if batch.undefined:
         row, finding = batch.undefined
         count = tally.statuses[Status.UNDEFINED]

@@ -45,6 +45,10 @@ class Chunk(ABC):
         """The column for a table, text included, as a numpy or pyarrow array."""
         return self.numbers(column)
 
+    def unreadable(self, columns: Collection[int]) -> str:
+        """A sentence on the first row whose number is not just absent, but cannot be read."""
+        return ""
+
 
 class ArrayChunk(Chunk):
     def __init__(self, arrays: Sequence[NDArray[Any]], local: Floats | None = None) -> None:

@@ -60,6 +60,20 @@ class TableChunk(Chunk):
         replaced = pc.and_(pc.match_substring(cells, ","), pa.array(np.isfinite(values)))
         return pc.if_else(replaced, number, cells)
 
+    def unreadable(self, columns: Collection[int]) -> str:
+        whole, found = self._whole, []
+        for column in columns:
+            rows = self._rows.start + np.flatnonzero(np.isnan(self._parsed(column)[self._rows]))
+            cells = pc.cast(whole.columns[column].take(rows), pa.string())
+            words = [x for x in pc.unique(cells).to_pylist() if x and not is_missing(x)]
+            if words:
+                row = int(rows[pc.index(cells, words[0]).as_py()])
+                cause = f"'{words[0][:40]}' in column '{whole.names[column]}' is not a number"
+                if row in whole.ragged:
+                    cause = f"this row has {whole.ragged[row]} cells, not {len(whole.names)}"
+                found.append((row, f"{whole.where(row)}: {cause}"))
+        return min(found)[1] if found else ""
+
 
 class TableCloud(Cloud):
     def __init__(self, path: Path, options: TableOptions) -> None:
