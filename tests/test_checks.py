@@ -25,7 +25,7 @@ outputs: {y: mm}
 settings: {draws: 20000, max_draws: 200000}
 """
 U = (4 + 1 / 6) ** 0.5
-# Terms that cancel leave the value alone and widen the enclosure, which one step of the search cannot mend.
+# The terms that cancel widen the enclosure, and so short a search cannot narrow it.
 WAVY = """
 inputs:
   x: {epistemic: {membership: rectangular, half_width: 3}}

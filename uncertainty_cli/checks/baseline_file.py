@@ -174,8 +174,8 @@ def read_baseline(path: Path, tolerance: float) -> Baseline:
     if not isinstance(data, dict) or not data.keys() & {"results", "budgets"}:
         raise BudgetError("this is not the JSON of `run` or `check`", where, _FIX)
     version = data.get("format")
-    if type(version) is not int or version < 1:
-        raise BudgetError("the number of its format is missing", where, _FIX)
+    if not isinstance(version, int | float) or not version >= 1:
+        raise BudgetError("its key 'format' is missing, or not a number like 1", where, _FIX)
     if version > NEWEST_FORMAT:
         cause = f"this baseline has format {version}, and this release reads up to {NEWEST_FORMAT}"
         raise BudgetError(cause, where, "upgrade uncertainty")

@@ -107,7 +107,8 @@ def compare(
             proved = probability.proved if method == "frv" else 0.0
             worst = np.where(cut_at(analysis, check.alpha).certified, value, proved)
         least = np.asarray(check.min_conformance)
-        return [Comparison("conformance", value, least, -1, probability.error, worst, 1 - least)]
+        outside = 1 - np.fmin(least, value)
+        return [Comparison("conformance", value, least, -1, probability.error, worst, outside)]
     found = figures_of(
         analysis, method, check.alpha, problem.budget.targets[check.targets[0]].output
     )

@@ -108,7 +108,7 @@ def _under_github() -> bool:
 
 
 def _emit_tables(blocks: list[Block], output: Path | None) -> None:
-    """GitHub's runner obeys lines of the log, so it is told to ignore names that look like those."""
+    """GitHub's runner obeys lines of the log, so it is told to ignore names that look so."""
     if output or not (_under_github() and re.search(r"::|##\[", repr(blocks))):
         emit_blocks(blocks, output)
         return

@@ -84,10 +84,8 @@ def _verdicts(verdicts: Sequence[Verdict], more_draws: str) -> Iterator[Block]:
 def _changes(changes: Sequence[Verdict], tolerance: float) -> Iterator[Block]:
     if not changes:
         return
-    for cause in list(dict.fromkeys(change.cause for change in changes if change.cause))[
-        :_MOST_NOTES
-    ]:
-        yield Paragraph(f"FAIL baseline: {cause}.", "bad")
+    if causes := list(dict.fromkeys(change.cause for change in changes if change.cause)):
+        yield Paragraph(f"FAIL baseline: {listing(causes, _MOST_NOTES)}.", "bad")
     compared = [change for change in changes if not change.cause]
     moved = [change for change in compared if change.changed]
     failed = [change for change in moved if change.word == "fail"]
