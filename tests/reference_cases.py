@@ -60,7 +60,7 @@ def _loss(case, first_order, mean, u, low, high):
 
 
 def _sum(u, linear, exact, within, valid):
-    verdict = [Figure("mc.gum_valid", valid, valid)] if valid else []
+    verdict = [Figure("mc.gum_valid", valid)] if valid else []
     return [
         Figure("gum.u", u),
         *_symmetric("gum.interval", linear),
@@ -89,8 +89,8 @@ CASES = {
         ),
     ],
     "end-gauge": [
-        Figure("gum.mean", "50000838", "50000838"), Figure("gum.u", "31.66388", "32"),
-        Figure("gum.dof", "16.752", "16"), Figure("gum.k", "2.9208", "2.92"),
+        Figure("gum.mean", "50000838"), Figure("gum.u", "31.66388", "32"),
+        Figure("gum.dof", "16.752"), Figure("gum.k", "2.9208"),
         Figure("gum.U", "92.48", "93"), Figure("gum.u_second_order", "33.807", "34"),
     ],
     "impedance": [
@@ -108,7 +108,7 @@ CASES = {
         Figure("gum.u", "0.0538516"), Figure("gum.u_second_order", "0.0749635"),
         Figure("mc.u", "0.0754797", within=0.0002),
         Figure("mc.interval.0", "1.0844", within=0.001),
-        Figure("mc.interval.1", "1.3836", within=0.001), Figure("mc.gum_valid", "False", "False"),
+        Figure("mc.interval.1", "1.3836", within=0.001), Figure("mc.gum_valid", "False"),
     ],
     "comparison-loss": [
         *_loss("x1 = 0", "0.000", "50.0", "50.000", "0.000", "149.787"),
@@ -121,8 +121,8 @@ CASES = {
         *_loss("x1 = 0.050", "500.000", "2550.0", "504.505", "1624.4", "3554.7"),
     ],
     "gauge-block": [
-        Figure("mc.mean", "838.0", "838", 0.15), Figure("mc.u", "35.808", "36", 0.12),
-        Figure("mc.shortest.0", "745", "745", 2.5), Figure("mc.shortest.1", "932", "932", 2.5),
+        Figure("mc.mean", "838.0", "", 0.15), Figure("mc.u", "35.808", "36", 0.12),
+        Figure("mc.shortest.0", "745", "", 2.5), Figure("mc.shortest.1", "932", "", 2.5),
     ],
     "two-sums": [
         *(Figure("gum.u", "3.162278", of=name) for name in ("Y1", "Y2")),
@@ -130,11 +130,11 @@ CASES = {
         Figure("gum.r.Y2", "0.900000", of="Y1"), Figure("mc.r.Y2", "0.9000", "", 0.0007, "Y1"),
     ],
     "ea-gauge-block": [
-        Figure("gum.mean", "49999926", "49999926"), Figure("gum.u", "32.1810"),
+        Figure("gum.mean", "49999926"), Figure("gum.u", "32.1810"),
         Figure("gum.u_second_order", "34.271", "34.3"),
     ],
     "calliper": [
-        Figure("gum.mean", "100.000", "100"), Figure("gum.u", "32.3396"),
+        Figure("gum.mean", "100.000"), Figure("gum.u", "32.3396"),
         Figure("mc.U", "59.3214", within=0.15),
     ],
     "cadmium": [Figure("gum.mean", "1002.69972"), Figure("gum.u", "0.8351992")],

@@ -1,0 +1,124 @@
+"""This program beside its peers, on the same work in the same run.
+
+It installs both into an environment of its own, so any Python from 3.11 can run it.
+"""
+
+import argparse
+import json
+import math
+import os
+import platform
+import subprocess
+import sys
+import time
+import venv
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PEERS = ["metrolopy", "openturns", "suncal", "uncertainties", "GTC", "punpy"]
+# For each job: its words, the ratio aimed at, and how closely the answers must agree.
+JOBS = {
+    "bridge": ("bridge, 700 variables, 1e5 draws", 6, 0.02),
+    "epoch": ("one epoch, 1e6 draws", 3, 0.006),
+    "command": ("the same as a whole command", 3, 0.006),
+    "linear": ("1e6 points, linear", 75, 1e-9),
+    "drawn": ("2,000 points, 1e4 draws each", 12, 0.04),
+}
+
+
+def environment(folder):
+    python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    if not folder.exists():
+        venv.create(folder, with_pip=True)
+    install = [python, "-m", "pip", "install", "--quiet", "--editable", HERE.parent, *PEERS]
+    subprocess.run(install, check=True)
+    return python
+
+
+def output_of(python, *words):
+    done = subprocess.run([python, *words], cwd=HERE, stdout=subprocess.PIPE, text=True, check=True)
+    return done.stdout
+
+
+def measured(python, job, contender):
+    return json.loads(output_of(python, "measure.py", job, contender).splitlines()[-1])
+
+
+def whole_command(python, words, answer):
+    times = []
+    for _ in range(5):
+        started = time.perf_counter()
+        printed = output_of(python, *words.split())
+        times.append(time.perf_counter() - started)
+    return {"seconds": min(times), "MB": math.nan, "answer": answer(printed)}
+
+
+def our_answer(printed):
+    mc = json.loads(printed)["results"][0]["mc"]
+    return [mc["u"], mc["interval"][1] - mc["interval"][0]]
+
+
+def contest(python, job):
+    if job == "command":
+        words = "-m uncertainty_cli run epoch.yaml --method mc --draws 1e6 --format json"
+        theirs = whole_command(python, "peers.py", lambda text: [*map(float, text.split())])
+        return whole_command(python, words, our_answer), {"suncal": theirs}
+    from peers import CONTENDERS
+
+    return measured(python, job, "ours"), {x: measured(python, job, x) for x in CONTENDERS[job]}
+
+
+def megabytes(result):
+    return "" if math.isnan(result["MB"]) else f"{result['MB']:.0f}"
+
+
+def compare(python, jobs):
+    print("| work | peer | ours, s | peer, s | ratio | aim | ours, MB | peer, MB |")
+    print("|:--|:--|--:|--:|--:|--:|--:|--:|")
+    for job in jobs:
+        words, aim, agreement = JOBS[job]
+        ours, others = contest(python, job)
+        for name, theirs in others.items():
+            pairs = zip(ours["answer"], theirs["answer"], strict=True)
+            if not all(math.isclose(a, b, rel_tol=agreement) for a, b in pairs):
+                sys.exit(f"{name} disagrees on {job}: {theirs['answer']}, not {ours['answer']}")
+            ratio = theirs["seconds"] / ours["seconds"]
+            times = [f"{x['seconds']:.3g}" for x in (ours, theirs)]
+            verdict = f"{aim}×" + ("" if ratio >= aim else ", missed")
+            cells = [words, name, *times, f"{ratio:.1f}×", verdict, *map(megabytes, (ours, theirs))]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def growth(python):
+    script = "import json, ours; print(json.dumps({k: v[0] for k, v in ours.GROWTH.items()}))"
+    print(
+        "\n| ten times the | from | time, s | grows | peak, MB | grows |\n|:--|--:|--:|--:|--:|--:|"
+    )
+    for name, size in json.loads(output_of(python, "-c", script)).items():
+        cells, results = (
+            [name, f"{size:,}"],
+            [measured(python, name, str(x)) for x in (size, 10 * size)],
+        )
+        for key in ("seconds", "MB"):
+            small, large = (result[key] for result in results)
+            cells += [f"{small:.3g} to {large:.3g}", f"{large / small:.1f}×"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def versions(python):
+    script = "import sys, importlib.metadata as m; print(*(f'{x} {m.version(x)}' for x in sys.argv[1:]), sep=', ')"
+    packages = output_of(python, "-c", script, "numpy", *PEERS).strip()
+    return f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=[*JOBS, "growth"])
+    parser.add_argument("--environment", type=Path, default=HERE / ".venv")
+    options = parser.parse_args()
+    sys.stdout.reconfigure(encoding="utf-8")
+    python, chosen = environment(options.environment.resolve()), options.only or [*JOBS, "growth"]
+    print(versions(python), end="\n\n")
+    compare(python, [job for job in chosen if job in JOBS])
+    if "growth" in chosen:
+        growth(python)

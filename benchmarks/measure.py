@@ -1,0 +1,43 @@
+"""Times one contender in this process, and prints the result as JSON."""
+
+import json
+import sys
+import time
+
+REPEATS = 5
+PATIENCE = 10  # seconds, after which there is no further repeat
+
+
+def peak_megabytes():
+    try:
+        import resource
+    except ImportError:
+        return float("nan")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def set_up(job, contender):
+    if contender == "ours":
+        from ours import CONTENDERS
+
+        return CONTENDERS[job](), 1
+    if contender.isdigit():
+        from ours import GROWTH
+
+        return GROWTH[job][1](int(contender)), 1
+    from peers import CONTENDERS, SCALAR_POINTS
+    from work import LINEAR_POINTS
+
+    return CONTENDERS[job][contender](), LINEAR_POINTS / SCALAR_POINTS if job == "linear" else 1
+
+
+if __name__ == "__main__":
+    call, factor = set_up(*sys.argv[1:])
+    times = []
+    while len(times) < REPEATS and (len(times) < 2 or sum(times) < PATIENCE):
+        started = time.perf_counter()
+        answer = call()
+        times.append(time.perf_counter() - started)
+    answer = [float(figure) for figure in answer]
+    print(json.dumps({"seconds": min(times) * factor, "MB": peak_megabytes(), "answer": answer}))

@@ -1,0 +1,93 @@
+"""This program's side. Each function sets up, and returns the call that is timed."""
+
+from pathlib import Path
+
+from work import (
+    BRIDGE_DRAWS,
+    COMPARED_POINTS,
+    DRAWN_POINTS,
+    EPOCH_DRAWS,
+    EPOCHS,
+    LINEAR_POINTS,
+    POINT_DRAWS,
+    points,
+)
+
+from uncertainty_cli import evaluate, load
+from uncertainty_cli.budget.loader import compile_budget
+from uncertainty_cli.budget.problem import bind
+from uncertainty_cli.methods.analysis import analyse
+from uncertainty_cli.methods.request import Request, available_cores
+from uncertainty_cli.methods.threads import in_order, slices
+
+EPOCH = Path(__file__).with_name("epoch.yaml")
+BRIDGE = Path(__file__).parents[1] / "budgets" / "bridge.yaml"
+CHUNK = 40_000
+
+
+def _monte_carlo(budget, metres, **settings):
+    def call():
+        mc = evaluate(budget, methods=["mc"], **settings).to_dict()["results"][0]["mc"]
+        return [mc["u"] * metres, (mc["interval"][1] - mc["interval"][0]) * metres]
+
+    return call
+
+
+def bridge(draws=BRIDGE_DRAWS, epochs=EPOCHS):
+    text = BRIDGE.read_text(encoding="utf-8").replace("epoch: 100", f"epoch: {epochs}")
+    return _monte_carlo(compile_budget(text, BRIDGE), 1e-3, draws=draws, cases="Point 8987")
+
+
+def epoch():
+    return _monte_carlo(load(EPOCH), 1, draws=EPOCH_DRAWS)
+
+
+def _at_points(count, chunk, figures, **changes):
+    """As `batch` does it, without the files."""
+    budget, (ranges, zeniths) = load(EPOCH), points(count)
+    settings = budget.settings.updated(changes)
+
+    def work(rows):
+        values = {"range": ranges[rows], "zenith": zeniths[rows]}
+        problem = bind(budget, values, rows.stop - rows.start)
+        return figures(analyse(problem, settings, Request(details=False)))
+
+    return lambda: list(in_order(work, slices(count, chunk), available_cores()))[0][0][0][
+        :COMPARED_POINTS
+    ]
+
+
+def linear(count=LINEAR_POINTS):
+    def figures(analysis):
+        assert all(cut.certified.all() for cut in analysis.fuzzy)
+        return analysis.frv.u, [cut.interval for cut in analysis.frv.cuts]
+
+    return _at_points(count, CHUNK, figures, methods=["frv"], random="linear")
+
+
+def drawn():
+    def figures(analysis):
+        return analysis.mc.u, analysis.mc.interval
+
+    return _at_points(DRAWN_POINTS, 250, figures, methods=["mc"], draws=POINT_DRAWS)
+
+
+def many_inputs(count):
+    """Loading included, with the default methods."""
+    kinds = (
+        "aleatoric: {pdf: normal, sigma: 0.01}",
+        "epistemic: {membership: triangular, half_width: 0.01}",
+    )
+    inputs = "".join(f"  x{i}: {{value: 1, {kinds[i % 2]}}}\n" for i in range(count))
+    model = " + ".join(f"x{i} * x{i + 1}" for i in range(0, count, 2))
+    text = f"inputs:\n{inputs}model:\n  y: {model}\n"
+    return lambda: [evaluate(compile_budget(text, EPOCH)).to_dict()["results"][0]["mc"]["u"]]
+
+
+CONTENDERS = {"bridge": bridge, "epoch": epoch, "linear": linear, "drawn": drawn}
+GROWTH = {
+    "draws of the bridge": (100_000, bridge),
+    "epochs of the bridge": (100, lambda epochs: bridge(epochs=epochs)),
+    "inputs, all default methods": (200, many_inputs),
+    "points, linear frv": (1_000_000, linear),
+}
