@@ -32,6 +32,9 @@ __all__ = ["Table", "TableOptions", "name_key", "open_table", "read_column", "re
 MAX_VALUES = 25_000_000  # that are held in memory at once
 _DETECT = TableOptions()
 _NAME_AND_UNIT = re.compile(r"(.*?\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
+# In a header that is all capitals, these have one likely meaning. M may also be molar.
+_CAPITALISED = ("MM", "CM", "KM", "UM", "FT", "GON", "MGON", "DEG", "RAD", "MRAD", "KG", "PPM")
+_LENGTH = re.compile(r"D?[XYZ]$|[ENH]$|RANGE|DIST|HEIGHT|LENGTH|EAST|NORTH")
 _SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|avg|mittel(wert)?|st?d(ev)?)s?:?")
 
 
@@ -146,19 +149,24 @@ def _name_and_unit(header: str) -> tuple[str, str | None]:
     # x[0] and x(1) are names.
     if not match or (unit.isdecimal() and not header[match.end(1)].isspace()):
         return header, None
+    if header.isupper() and (unit in _CAPITALISED or (unit == "M" and _LENGTH.match(match[1]))):
+        unit = unit.lower()
     return match[1], unit if unit not in ("", "-") else None
 
 
 def _refuse_summary_rows(chunk: "Chunk") -> None:
     """A spreadsheet's total or mean under the readings would pass for one more of them."""
-    for row in range(max(len(chunk) - 4, 1), len(chunk)):
-        label = str(chunk.columns[0][row].as_py())
-        if _SUMMARY.fullmatch(label.casefold()):
-            raise BudgetError(
-                f"the row '{label}' seems to sum up the rows above it",
-                chunk.where(row),
-                "remove it, or start it with # to leave it out",
-            )
+    start = max(len(chunk) - 4, 1)
+    for column in chunk.columns:
+        is_text = str(column.type).endswith("string")
+        for row, cell in enumerate(column[start:].to_pylist() if is_text else (), start):
+            # A word that comes back is a name, such as a point called STD.
+            if _SUMMARY.fullmatch(str(cell).casefold()) and column.to_pylist().count(cell) == 1:
+                raise BudgetError(
+                    f"the row '{cell}' seems to sum up the rows above it",
+                    chunk.where(row),
+                    "remove it, or start it with # to leave it out",
+                )
 
 
 def open_table(path: Path, options: TableOptions = _DETECT) -> Table:
@@ -191,13 +199,19 @@ def read_column(
 
 
 def read_matrix(path: Path, options: TableOptions = _DETECT) -> NDArray[np.float64]:
-    """The numbers of a table, without its header row and its column of labels."""
+    """The numbers of a table, without its header row and its columns of labels or notes."""
     table = open_table(path, options)
     chunks = table.read_whole()
-    first = [cell for chunk in chunks for cell in chunk.text(0).to_pylist()]
-    worded = not any(is_number(cell) or is_missing(cell) for cell in first)
-    repeats_header = table.has_header and first == list(table.headers[1:])
-    columns = range(len(table.names) > 1 and (worded or repeats_header), len(table.names))
+
+    def cells(index: int) -> Iterator[str]:
+        return (cell.as_py() for chunk in chunks for cell in chunk.text(index))
+
+    def is_label(index: int) -> bool:
+        if not index and table.has_header and list(cells(0)) == list(table.headers[1:]):
+            return True
+        return not any(map(is_number, cells(index))) and not all(map(is_missing, cells(index)))
+
+    columns = [index for index in range(len(table.names)) if not is_label(index)] or [0]
     return np.vstack(
         [np.column_stack([chunk.numbers(index) for index in columns]) for chunk in chunks]
     )

@@ -151,7 +151,9 @@ def _find_values(
     values = [index for index in coordinates if index is not None]
     if wide or len(values) < 3:
         columns = {index: rows.numbers_or_nan(index) for index in free}
-        values = [index for index in free if np.isfinite(columns[index]).mean() >= 0.5]
+        # A point of a wide table must not drop out for its gaps.
+        least = 1 if wide else len(rows) / 2
+        values = [index for index in free if np.isfinite(columns[index]).sum() >= least]
         measured = [
             index
             for index in values
