@@ -8,6 +8,8 @@ import numpy as np
 from uncertainty_cli.batch.calculation import Calculation
 from uncertainty_cli.batch.tally import Row, Status, Tally
 from uncertainty_cli.budget.findings import Finding, failed_rows
+from uncertainty_cli.budget.problem import Problem
+from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.methods.analysis import analyse
 from uncertainty_cli.methods.monte_carlo import Experiment, monte_carlo, tolerance
 from uncertainty_cli.methods.request import Request
@@ -16,6 +18,7 @@ from uncertainty_cli.model.arrays import Array, Mask
 
 _MOST_ROWS, _FEWEST_ROWS = 24, 6
 _WORK = 600  # rows times the elements of the widest node
+_USUAL_DRAWS, _FEWEST_DRAWS = 100_000, 2000
 _SAMPLING_ERRORS = 4  # by which Monte Carlo may differ without a warning
 
 
@@ -56,13 +59,23 @@ def spot_checks(calculation: Calculation, tally: Tally, request: Request) -> Spo
         if method == "gum" and analysis.mc:
             drawn, more = analysis.mc, analysis.findings
         else:
-            [outcome], more = monte_carlo(problem, [Experiment(method == "gum")], settings, request)
+            few = _affordable(settings, problem)
+            [outcome], more = monte_carlo(problem, [Experiment(method == "gum")], few, request)
             drawn = outcome.result
         findings += more
         lost = failed_rows(more, problem.rows)
         comparisons.append(_compare(method, analysis, law, drawn, lost, values))
     new = {x.warning(): x for x in findings if x.warning() not in tally.warnings}
     return SpotChecks(problem.rows, tuple(comparisons), tuple(new.values()))
+
+
+def _affordable(settings: Settings, problem: Problem) -> Settings:
+    """Fewer draws for a budget with long axes. The comparison allows for their sampling error."""
+    width = max(problem.budget.widest, len(problem.budget.targets))
+    most = max(_WORK * _USUAL_DRAWS // (problem.rows * width), _FEWEST_DRAWS)
+    if most >= _USUAL_DRAWS or settings.draws == "auto":
+        return settings
+    return replace(settings, draws=min(settings.draws, most))
 
 
 def _spread_of_rows(calculation: Calculation, tally: Tally) -> Array:

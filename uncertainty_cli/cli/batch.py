@@ -2,8 +2,10 @@
 
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -123,16 +125,18 @@ def _row_bar(rows: int) -> Iterator[Callable[[int], object]]:
         yield lambda done: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, Progress
 
-    columns = (BarColumn(), "{task.completed:,.0f} rows", "{task.fields[rate]}")
-    console = Console(stderr=True)
-    with Progress(*columns, TimeRemainingColumn(), "left", console=console, transient=True) as bar:
-        task = bar.add_task("", total=rows, rate="")
+    columns = (BarColumn(30), "{task.completed:,.0f} rows{task.description}")
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task, started = bar.add_task("", total=rows), time.monotonic()
 
-        def advance(done: int) -> None:
-            bar.advance(task, done)
-            if speed := bar.tasks[0].speed:
-                bar.update(task, rate=f"{speed:,.0f} a second")
+        def advance(more: int) -> None:
+            # Chunks end in bursts, which would mislead rich's own estimate of the rate.
+            done = bar.tasks[0].completed + more
+            rate = done / max(time.monotonic() - started, 1e-3)
+            left = timedelta(seconds=round(max(rows - done, 0) / rate))
+            speed = f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}"
+            bar.update(task, completed=done, description=f", {speed} a second, {left} left")
 
         yield advance

@@ -16,6 +16,7 @@ from uncertainty_cli.files.clouds.cloud import Chunk, Floats, Layout, Sink
 
 # What a spreadsheet would run: a leading = or @, or a sign before more than a number or a name.
 _FORMULA = r"^\s*([=@]|[-+].*[(|!])"
+_TEXT_ROWS = 4096  # at a time, since their text passes through several copies
 _ROW_GROUP_BYTES = 32 << 20
 
 
@@ -28,13 +29,16 @@ class CsvWriter:
         self._path = path
 
     def encode(self, chunk: Chunk, figures: Floats, status: NDArray[np.uint8]) -> Any:
-        arrays = zip(_arrays(chunk, self._kept, figures, status), self._headers, strict=True)
-        return _lines([self._text(array, header) for array, header in arrays])
+        arrays = list(zip(_arrays(chunk, self._kept, figures, status), self._headers, strict=True))
+        return [
+            _lines([self._text(array.slice(start, _TEXT_ROWS), header) for array, header in arrays])
+            for start in range(0, chunk.rows, _TEXT_ROWS)
+        ]
 
     @contextmanager
     def writing(self, stream: BinaryIO) -> Iterator[Sink]:
         stream.write(_lines([_quoted(pa.array([header])) for header in self._headers]))
-        yield stream.write
+        yield stream.writelines
 
     def _text(self, array: Any, header: str) -> Any:
         try:
