@@ -111,3 +111,11 @@ def test_the_correlation_of_the_elements_of_an_output(run):
     assert data["results"][3]["gum"]["u"] == pytest.approx(2 * 0.8**0.5)
     for entry, accuracy in zip(data["correlations"], (1e-12, 0.012), strict=True):
         assert entry["matrix"][1] == pytest.approx([-0.25, 1, -0.25, -0.25, -0.25], abs=accuracy)
+
+
+@pytest.mark.parametrize("method", ["gum", "frv"])
+def test_no_limit_is_passed_by_a_first_order_that_fails(write, command, method):
+    head = f"checks: [{{output: y, method: {method}, max_u: 1}}]\nsettings: {{random: linear}}"
+    outcome = command("check", write(normals("x^2", head=head, x=(0, 10))))
+    assert outcome.exit_code == 1
+    assert "First order fails here" in " ".join(outcome.stdout.split())

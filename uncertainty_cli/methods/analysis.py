@@ -121,6 +121,7 @@ class _Steps:
         if request.details:
             fails = curvature.first_order_fails(problem, parts, random.u, law.noise)
             self._findings += curvature.failure_findings(problem, fails)
+            random = replace(random, fails=fails)
         for number in self._asked("frv"):
             windows = conformance.narrowed(problem, request.conformance[number], cuts)
             self._answers[number] = conformance.by_distribution(random, *windows)
