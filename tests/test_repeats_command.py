@@ -137,6 +137,17 @@ def test_refusals(scans, command, args, message):
     assert outcome.exit_code == 2 and message in outcome.stderr
 
 
+def test_an_effect_counts_only_where_the_blocks_differ(write, repeats):
+    noise = np.random.default_rng(2).normal(size=200)
+    for step, counts in ((0, False), (3, True)):
+        values = noise + step * (np.arange(200) < 50)
+        data = repeats(write("\n".join(map(str, values)), "series.csv"), draws=20_000)
+        effect, rows = data["systematic"]["c1"], data["derived"]
+        assert effect["mean_shift"] == counts and not effect["significant"]
+        expected = np.hypot(rows[0]["u"], effect["sigma"] * counts)
+        assert effect["sigma"] > 0.3 and rows[3]["u"] == pytest.approx(expected, rel=0.015)
+
+
 def test_every_compares_with_all_repetitions(scans, repeats):
     thinned, full = repeats(scans, "--every", 2, "--blocks", 1), repeats(scans, "--blocks", 1)
     assert thinned["repetitions"] == 120 and thinned["derived"] != full["derived"]

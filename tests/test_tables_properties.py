@@ -84,3 +84,12 @@ def test_damage_gives_a_result_or_a_message_and_both_splitters_agree(tmp_path, m
         with monkeypatch.context() as patch:
             patch.setattr(table_text, "_split_at_once", lambda *_: None)
             assert everything(path, options) == at_once, content
+
+
+def test_a_wide_table_is_the_same_in_any_blocks(tmp_path, monkeypatch):
+    matrix, path = np.random.default_rng(0).integers(-999, 999, (50, 40)) / 16, tmp_path / "table"
+    np.savetxt(path, matrix, "%.4f", ",")
+    monkeypatch.setattr(text, "BLOCK_BYTES", 700)
+    chunks = list(open_table(path).chunks())
+    assert len(chunks) > 2 and np.concatenate([x.lines for x in chunks]).tolist() == [*range(1, 51)]
+    assert (read_matrix(path) == matrix).all()

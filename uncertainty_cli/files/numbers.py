@@ -10,6 +10,7 @@ _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT = rf"[-+]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d\d\d)+(?:\.\d*)?){_EXPONENT}"
 _COMMA = rf"[-+]?(?:\d+|\d*,\d+|[1-9]\d{{0,2}}(?:\.\d\d\d)+(?:,\d+)?){_EXPONENT}"
 _READINGS = {".": re.compile(_POINT, re.ASCII), ",": re.compile(_COMMA, re.ASCII)}
+_SHORT = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,30})?")  # the usual case, which is quick to tell
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d\d\d)+(?:[.,]\d+)?", re.ASCII)
 _SIGNS = str.maketrans("−–‐", "---", "\u200b\u200e\u200f")
 _MISSING = re.compile(r"-*|[—?.]|n[/.]?a\.?|[-+]?(?:nan|inf)|null|none|missing|invalid|failed")
@@ -77,7 +78,7 @@ def _plain_character(character: str) -> str:
 
 
 def is_number(text: str) -> bool:
-    return bool(readings(text))
+    return bool(_SHORT.fullmatch(text) or readings(text))
 
 
 def is_missing(text: str) -> bool:
@@ -89,7 +90,7 @@ def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """The marks that some cell proves to be decimal ones."""
     marks: set[str] = set()
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell and "." not in marks) or ("," in cell and "," not in marks):
             values = readings(cell)
             # 1.234.567 proves nothing: it may as well be a point's name.
             if len(values) == 1:

@@ -29,7 +29,10 @@ from uncertainty_cli.files.text import line_blocks
 SAMPLE_ROWS = 1000
 _SAMPLE_CHARACTERS = 200_000
 _FEWEST_SAMPLE_ROWS = 12
+_MOST_JOINED = 16
 
+# The number of the first line, the text, and the bytes of the file that have been read.
+_Block = tuple[int, bytes, int]
 # The columns, the line of each row, and the cell counts of the ragged rows.
 _Cells = tuple[list[Any], NDArray[np.int64], dict[int, int]]
 
@@ -59,7 +62,8 @@ class TextSource:
     def chunks(self, names: Sequence[str]) -> Iterator[Chunk]:
         layout, size = self.layout, max(self.path.stat().st_size, 1)
         unclosed, unclosed_line = b"", 0
-        for line, block, position in _blocks_from(self.path, self.encoding, layout.first_line):
+        blocks = _blocks_from(self.path, self.encoding, layout.first_line)
+        for line, block, position in _joined(blocks, len(layout.headers) // 4):
             if unclosed:
                 line, block, unclosed = unclosed_line, unclosed + block, b""
             cells = _split_at_once(block, line, layout)
@@ -86,12 +90,26 @@ class TextSource:
             )
 
 
-def _blocks_from(path: Path, encoding: str | None, start: int) -> Iterator[tuple[int, bytes, int]]:
+def _blocks_from(path: Path, encoding: str | None, start: int) -> Iterator[_Block]:
     for line, block, position in line_blocks(path, encoding):
         if line >= start:
             yield line, block, position
         elif start - line <= block.count(b"\n"):
             yield start, block.split(b"\n", start - line)[-1], position
+
+
+def _joined(blocks: Iterable[_Block], lines: int) -> Iterator[_Block]:
+    """Blocks of so many lines or more, since each column of a chunk has a fixed cost."""
+    pieces: list[bytes] = []
+    first = position = 0
+    for line, block, position in blocks:
+        first = first if pieces else line
+        pieces.append(block)
+        if line - first + block.count(b"\n") >= lines or len(pieces) >= _MOST_JOINED:
+            yield first, b"".join(pieces), position
+            pieces = []
+    if pieces:
+        yield first, b"".join(pieces), position
 
 
 def _sample(path: Path, encoding: str | None, first_line: int) -> list[str]:

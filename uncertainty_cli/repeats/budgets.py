@@ -133,8 +133,8 @@ class Draft:
             yield from ("  per: point", *self._unit_key(index))
             if assumption.systematic:
                 note = "from the blocks with the largest and the smallest scatter"
-                if not effect.significant:
-                    note = "the blocks show no significant change of scatter"
+                if not effect.found:
+                    note = "the blocks do not differ significantly"
                 yield from (f"{name}_effect_sigma:", f"  value: {effect.applied!r}  # {note}")
                 yield from self._unit_key(index)
             if self._has_shift(index, assumption):

@@ -25,9 +25,13 @@ class Effect:
     serial: float | None = None
 
     @property
+    def found(self) -> bool:
+        return self.significant or self.mean_shift
+
+    @property
     def applied(self) -> float:
-        """The σ for a budget: equation 12 holds only for blocks that differ significantly."""
-        return self.sigma if self.sigma and self.significant else 0.0
+        """The σ for a budget: between blocks that do not differ, equation 12 gives only noise."""
+        return self.sigma if self.sigma and self.found else 0.0
 
 
 def effect_sigma(smallest: float, largest: float) -> float:

@@ -118,7 +118,7 @@ def _effects(study: Study) -> Table:
         rows,
         caption=(
             f"All tests together are at the {percent(1 - study.coverage)} level. "
-            "The effect's σ is √(largest σ² − smallest σ²), and counts only where σ differs."
+            "The effect's σ is √(largest σ² − smallest σ²), and counts only where a test says yes."
         ),
     )
 

@@ -26,7 +26,7 @@ def verdict(study: Study, derived: Derived | None) -> list[Paragraph]:
 
 def _headline(study: Study) -> Paragraph:
     effects = dict(zip(study.scans.names, study.effects, strict=True))
-    if found := [name for name, x in effects.items() if x.significant or x.mean_shift]:
+    if found := [name for name, x in effects.items() if x.found]:
         return Paragraph(f"There is a systematic effect in {listing(found)}.", "bad")
     text = "No systematic effect shows between the blocks"
     if len(study.blocks) == 1:
@@ -45,11 +45,12 @@ def _headline(study: Study) -> Paragraph:
 def _changes(study: Study) -> Iterator[str]:
     for index, (name, effect) in enumerate(zip(study.scans.names, study.effects, strict=True)):
         unit, figures = unit_of(study, index), [block.values[index] for block in study.blocks]
-        if effect.significant:
+        if effect.applied:
             sigmas = [x.sigma for x in figures]
             low, high = map(Rounder.by(max(sigmas), 3, unit).quantity, (min(sigmas), max(sigmas)))
+            doubt = "" if effect.significant else ", which alone is not significant"
             yield (
-                f"The scatter of {name} changes from block to block, between {low} and {high}. "
+                f"The scatter of {name} ranges from {low} to {high} between the blocks{doubt}. "
                 f"That gives its systematic effect σ = {significant(effect.applied, 2, unit)}."
             )
         if effect.moved_point is not None:
