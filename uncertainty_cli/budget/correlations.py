@@ -16,6 +16,8 @@ from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.shapes.copula import factor, negative_eigenvalue
 
 MAX_MATRIX = 4000
+MAX_CELLS = 2 * MAX_MATRIX**2  # of all matrices together
+_SHARE_INSTEAD = "model what the elements share as an input without `per`"
 _ENTRY_NOISE = 1e-6
 _FORMS = (
     {"between", "r"},
@@ -66,15 +68,28 @@ def compile_correlations(
     bench: Workbench, specs: list[CorrelationSpec], inputs: dict[str, Input]
 ) -> tuple[Group, ...]:
     clusters: list[tuple[set[int], list[_Entry]]] = []
+    cells = 0
     for spec in specs:
         entry = _entry(bench, spec, inputs)
+        cells = _counted(cells, entry)
         leaves, entries = {part.leaf for part in entry.parts}, [entry]
         for other in [cluster for cluster in clusters if not leaves.isdisjoint(cluster[0])]:
             clusters = [cluster for cluster in clusters if cluster is not other]
             leaves, entries = leaves | other[0], other[1] + entries
         clusters.append((leaves, entries))
-    groups = (_group(bench, entries) for _, entries in clusters)
-    return tuple(group for group in groups if group)
+    groups, cells = [], 0
+    for _, entries in clusters:
+        if group := _group(bench, entries):
+            groups.append(group)
+            cells = _counted(cells, group)
+    return tuple(groups)
+
+
+def _counted(cells: int, more: _Entry | Group) -> int:
+    if cells + more.matrix.size > MAX_CELLS:
+        cause = f"the correlation matrices have more than {MAX_CELLS:,} cells in all"
+        raise BudgetError(cause, more.where, _SHARE_INSTEAD)
+    return cells + more.matrix.size
 
 
 def _entry(bench: Workbench, spec: CorrelationSpec, inputs: dict[str, Input]) -> _Entry:
@@ -121,7 +136,7 @@ def _part(name: Text, role: Text | None, inputs: dict[str, Input]) -> Part:
 def _bounded(rows: int, where: Location) -> int:
     if rows > MAX_MATRIX:
         cause = f"this needs a correlation matrix of {rows:,} rows; the limit is {MAX_MATRIX:,}"
-        raise BudgetError(cause, where, "model what the elements share as an input without `per`")
+        raise BudgetError(cause, where, _SHARE_INSTEAD)
     return rows
 
 

@@ -15,7 +15,8 @@ from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.model.scanner import THOUSANDS
 
 MAX_NESTING = 30
-MAX_ITEMS = 500_000
+MAX_ITEMS = 200_000
+MAX_CHARACTERS = 5_000_000
 
 _SPACES = str.maketrans("\u00a0\u202f\u2007", "   ")
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -52,7 +53,7 @@ class _Open:
     where: Location
     anchor: str | None
     flow: bool
-    count_before: int
+    before: tuple[int, int]  # the items and characters that precede it
     children: list[Value] = field(default_factory=list)
 
 
@@ -95,9 +96,9 @@ def _syntax_error(error: yaml.MarkedYAMLError, where: Location, lines: list[str]
 
 
 def _build(events: Iterator[tuple[yaml.Event, Location]], file: str) -> Value:
-    stack = [_Open(Location(file), None, False, 0)]
-    anchors: dict[str | None, tuple[Value, int]] = {}
-    count = 0
+    stack = [_Open(Location(file), None, False, (0, 0))]
+    anchors: dict[str | None, tuple[Value, int, int]] = {}
+    count = characters = 0
     for event, where in events:
         tag = getattr(event, "tag", None)
         if tag not in (None, "!", "tag:yaml.org,2002:str", "tag:yaml.org,2002:float"):
@@ -106,7 +107,7 @@ def _build(events: Iterator[tuple[yaml.Event, Location]], file: str) -> Value:
         if isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > MAX_NESTING:
                 raise BudgetError(f"this is nested more than {MAX_NESTING} deep", where)
-            stack.append(_Open(where, event.anchor, bool(event.flow_style), count))
+            stack.append(_Open(where, event.anchor, bool(event.flow_style), (count, characters)))
             continue
         if isinstance(event, yaml.CollectionEndEvent):
             closed = stack.pop()
@@ -115,24 +116,26 @@ def _build(events: Iterator[tuple[yaml.Event, Location]], file: str) -> Value:
             is_list = isinstance(event, yaml.SequenceEndEvent)
             value = Items(closed.children) if is_list else _entries(closed.children)
             value.where = closed.where
-            anchors[closed.anchor] = value, count - closed.count_before
+            anchors[closed.anchor] = value, count - closed.before[0], characters - closed.before[1]
         elif isinstance(event, yaml.ScalarEvent):
             if event.style in ("'", '"'):
                 where = where.within(1, max(where.length - 1, 2))
             is_null = not event.style and event.value in _NULLS
             value = (Null if is_null else Text)(event.value, where)
-            anchors[event.anchor] = value, 0
+            anchors[event.anchor] = value, 0, len(value)
+            characters += len(value)
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
                 fix = f"define &{event.anchor} above this line"
                 raise BudgetError(f"the alias *{event.anchor} has no anchor", where, fix)
-            value, size = anchors[event.anchor]
-            count += size
+            value, items, length = anchors[event.anchor]
+            count, characters = count + items, characters + length
         else:
             continue
         count += 1
-        if count > MAX_ITEMS:
-            cause = f"with its aliases spelt out, the file has more than {MAX_ITEMS:,} items"
+        if count > MAX_ITEMS or characters > MAX_CHARACTERS:
+            most = f"{MAX_ITEMS:,} items" if count > MAX_ITEMS else f"{MAX_CHARACTERS:,} characters"
+            cause = f"the file has more than {most}, with any aliases spelt out"
             raise BudgetError(cause, where, "keep long lists and matrices in a CSV file")
         stack[-1].children.append(value)
     documents = [child for child in stack[0].children if not isinstance(child, Null)]
@@ -173,12 +176,13 @@ def _refuse_split_values(children: list[Value], is_mapping: bool) -> None:
     ]
     spaced = any(not _touch(left, right) for left, right in pairs)
     for left, right in pairs:
-        after = left.where.text[left.where.column - 1 + left.where.length :]
-        if left.count("(") > left.count(")") and after.startswith(","):
+        end = left.where.column - 1 + left.where.length
+        if left.count("(") > left.count(")") and left.where.text.startswith(",", end):
             cause = "inside { } or [ ], YAML ends this value at its comma"
             raise BudgetError(cause, left.where, "put the value in quotes")
-        whole = re.search(r"(?<![\w.])[0-9]+$", left)
-        if whole and right[:1].isdigit() and _touch(left, right):
+        if not (right[:1].isdigit() and _touch(left, right)):
+            continue
+        if whole := re.search(r"(?<![\w.])[0-9]+$", left):
             mixed_units = not right[-1].isdigit() and len(children) == 2 and left != "0"
             if is_mapping or spaced or mixed_units:
                 where = left.where.within(0, len(left) + 1 + len(right))

@@ -16,7 +16,7 @@ from uncertainty_cli.budget.schema import BudgetSpec, OutputSpec, given, validat
 from uncertainty_cli.budget.settings import Settings, whole_number
 from uncertainty_cli.budget.terms import measured
 from uncertainty_cli.budget.workbench import Workbench
-from uncertainty_cli.errors import BudgetError, listing
+from uncertainty_cli.errors import BudgetError, Location, listing
 from uncertainty_cli.files.text import read_text
 from uncertainty_cli.model.parser import NAME
 
@@ -25,6 +25,8 @@ MAX_AXIS = 1_000_000
 MAX_VARIABLES = 5_000_000
 MAX_TARGETS = 10_000
 MAX_CASES = 10_000
+MAX_RESULTS = 100_000
+MAX_CASE_VALUES = 20_000_000
 
 
 def load_budget(path: Path) -> Budget:
@@ -56,14 +58,7 @@ def compile_budget(text: str, path: Path) -> Budget:
     terms, last_lines = compile_model(bench, spec.model, scope)
     wanted = spec.outputs or dict.fromkeys(last_lines, OutputSpec.model_construct())
     outputs = compile_outputs(bench, wanted, terms)
-    for what, count, limit in (
-        ("variables", sum(part.size for x in inputs.values() for part in x.parts), MAX_VARIABLES),
-        ("results for each case", sum(output.size for output in outputs), MAX_TARGETS),
-        ("cases", len(spec.cases), MAX_CASES),
-    ):
-        if count > limit:
-            cause = f"the budget has {count:,} {what}; the limit is {limit:,}"
-            raise BudgetError(cause, spec.where, "for many points, use `uncertainty batch`")
+    _refuse_oversize(bench, sum(output.size for output in outputs), len(spec.cases), path)
     targets = tuple(
         Target(f"{output.name}[{position}]" if output.axis else output.name, output)
         for output in outputs
@@ -112,11 +107,26 @@ def compile_budget(text: str, path: Path) -> Budget:
     )
 
 
+def _refuse_oversize(bench: Workbench, results: int, cases: int, path: Path) -> None:
+    values = sum(node.size for node in bench.graph.nodes if node.op == "leaf")
+    for what, count, limit in (
+        ("values of inputs and parameters", values, MAX_VARIABLES),
+        ("results for each case", results, MAX_TARGETS),
+        ("cases", cases, MAX_CASES),
+        ("results over all cases", results * cases, MAX_RESULTS),
+        ("values over all cases", values * cases, MAX_CASE_VALUES),
+    ):
+        if count > limit:
+            cause = f"the budget has {count:,} {what}; the limit is {limit:,}"
+            fix = "for many points, use `uncertainty batch`"
+            raise BudgetError(cause, Location(str(path)), fix)
+
+
 def _declared_names(spec: BudgetSpec) -> dict[str, str]:
     for section, entries in (("inputs", spec.inputs), ("model", spec.model)):
         if not entries:
             fix = "for a start, see: uncertainty example starter"
-            raise BudgetError(f"the section '{section}' is empty", spec.where, fix)
+            raise BudgetError(f"the section '{section}' is empty", Location(spec.where.file), fix)
     declared: dict[str, str] = {}
     lines: dict[str, int] = {}
     sections = (

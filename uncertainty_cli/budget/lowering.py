@@ -12,7 +12,7 @@ from uncertainty_cli.budget.units import Unit, is_unit, parse_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 from uncertainty_cli.model.operations import ALIASES, OPERATIONS, function_names
-from uncertainty_cli.model.parser import Step, parse
+from uncertainty_cli.model.parser import Step
 
 _OTHER_NAMES = {
     "e": "for a power of Euler's number, write exp(x)",
@@ -29,7 +29,7 @@ class Lowering:
     is_spread: bool = False  # temperatures in °C and °F are differences
 
     def term(self, text: Text) -> Term:
-        term = self.run(parse(text, text.where, self.scope, is_unit))
+        term = self.run(self.bench.parse(text, self.scope))
         unit = self.bare_unit
         has_no_unit = not (term.dimension or term.kind or term.unit)  # as pi / 2 or cos(x)
         if has_no_unit and unit and unit.factor != 1 and not unit.dimension:

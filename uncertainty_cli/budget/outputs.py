@@ -8,11 +8,10 @@ from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import OutputSpec
 from uncertainty_cli.budget.terms import COLDEST, Term, mismatch
-from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit, is_unit, parse_unit, si_unit
+from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit, parse_unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 from uncertainty_cli.model.graph import Expr
-from uncertainty_cli.model.parser import parse
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def compile_model(
     bench: Workbench, lines: dict[Text, Text], scope: dict[str, Term]
 ) -> tuple[dict[str, Term], list[Text]]:
     """The terms of all names, and the lines that no other line uses."""
-    steps = {name: parse(text, text.where, bench.declared, is_unit) for name, text in lines.items()}
+    steps = {name: bench.parse(text, bench.declared) for name, text in lines.items()}
     uses = {
         str(name): [step.text for step in line if step.kind == "name" and step.text in lines]
         for name, line in steps.items()

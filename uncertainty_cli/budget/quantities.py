@@ -11,11 +11,10 @@ from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import Data, FileSpec, given
 from uncertainty_cli.budget.terms import mismatch, shown_unit
-from uncertainty_cli.budget.units import ONE, TEMPERATURE, Unit, parse_unit, si_unit
+from uncertainty_cli.budget.units import ONE, TEMPERATURE, Unit, is_unit, parse_unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.model.arrays import Array
-from uncertainty_cli.model.graph import Graph
 
 if TYPE_CHECKING:
     from uncertainty_cli.files.table_options import TableOptions
@@ -54,9 +53,10 @@ def read_quantities(bench: Workbench, data: Data, bare_unit: Unit | None) -> Qua
             raise BudgetError("a comma seems to be missing here", text.where, "add it")
     # A graph of its own, so that these numbers do not become nodes of the model.
     lowering = Lowering(
-        Workbench(bench.folder, graph=Graph(), declared=bench.declared), {}, bare_unit
+        Workbench(bench.folder, declared=bench.declared, steps=bench.steps), {}, bare_unit
     )
     values, units = zip(*(_constant(lowering, text) for text in texts), strict=True)
+    bench.steps = lowering.bench.steps
     for doubt in lowering.bench.cautions:
         if (number := lowering.bench.graph[doubt.node].number) is not None:
             when = bench.graph.constant(number).index, doubt.applies
@@ -83,6 +83,10 @@ def unlike(first: Unit, second: Unit) -> str:
 def _constant(lowering: Lowering, text: Text) -> tuple[float, Unit | None]:
     if _PLAIN_NUMBER.fullmatch(text):
         return (lowering.bare_unit or ONE).to_si(float(text)), lowering.bare_unit
+    number, _, word = text.partition(" ")
+    if word.isalpha() and _PLAIN_NUMBER.fullmatch(number) and is_unit(word):  # spares the parser
+        written = parse_unit(word, text.where)
+        return written.to_si(float(number)), written
     term = lowering.term(text)
     if term.expr.number is None or not np.isfinite(term.expr.number):
         raise BudgetError("this does not work out to a finite number", text.where)

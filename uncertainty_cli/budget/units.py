@@ -158,11 +158,13 @@ def _known_word(word: str, where: Location | None) -> Unit:
         fix = f"did you mean '{powered[1]}^{powered[2]}'?"
     elif not (fix := suggest(word, known_words())).startswith("did"):
         fix = "write a unit such as mm, gon, °C, m/s^2 or %"
-    raise BudgetError(f"unknown unit '{word}'", where, fix)
+    raise BudgetError(f"unknown unit '{word[:40]}'", where, fix)
 
 
 def parse_unit(text: str, where: Location | None = None) -> Unit:
     """A unit such as `mm`, `/K`, `kg m/s^2` or `W/(m·K)`. In a compound, °C is a difference."""
+    if text.isalpha():
+        return _known_word(str(text), where)
     text = " ".join(text.replace("\u2212", "-").split())
     malformed = BudgetError(f"cannot read the unit '{text[:40]}'", where, "write it like kg*m/s^2")
     tokens = list(_TOKEN.finditer(text)) if len(text) <= _MAX_LENGTH else []

@@ -1,15 +1,19 @@
 """The state of one budget while it is compiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.findings import Caution
+from uncertainty_cli.budget.units import is_unit
 from uncertainty_cli.errors import BudgetError, Location, suggest
 from uncertainty_cli.model.arrays import Array, Mask
 from uncertainty_cli.model.graph import Graph
+from uncertainty_cli.model.parser import Step, parse
+
+MAX_STEPS = 100_000
 
 
 @dataclass
@@ -28,6 +32,15 @@ class Workbench:
     differences: set[str] = field(default_factory=set)
     # The names without a unit that stood where bare numbers have one.
     given_a_unit: set[str] = field(default_factory=set)
+    steps: int = 0
+
+    def parse(self, text: Text, scope: Container[str]) -> list[Step]:
+        steps = parse(text, text.where, scope, is_unit)
+        self.steps += len(steps)
+        if self.steps > MAX_STEPS:
+            cause = f"the expressions hold more than {MAX_STEPS:,} numbers, names and operations"
+            raise BudgetError(cause, text.where, "write what repeats as an axis, with sum( )")
+        return steps
 
     def axis(self, per: Text | None) -> tuple[str | None, int]:
         if per is None:
