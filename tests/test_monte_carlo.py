@@ -16,10 +16,13 @@ def one_input(pdf, model="x", value=0):
 NORMAL = "pdf: normal, sigma: 1"
 
 
-@pytest.mark.parametrize("count", [2, 39, 1000, 4999])
+@pytest.mark.parametrize("count", [2, 39, 1000, 4999, 40_000])
 @pytest.mark.parametrize("coverage", [0.2, 0.95, 0.999])
 def test_the_summary_against_a_full_sort(count, coverage):
     draws = np.random.default_rng(count).gamma(3, size=(3, count))
+    draws[1] = np.round(draws[1])  # ties
+    draws[2, : count // 2].sort()  # first draws that mislead about the tails
+    draws = draws if coverage > 0.99 else draws[:2]
     ordered, tail = np.sort(draws), (1 - coverage) / 2
     found = summarise(draws.copy(), coverage)
     assert found[0] == pytest.approx(draws.mean(axis=1))

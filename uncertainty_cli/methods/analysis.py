@@ -17,7 +17,7 @@ from uncertainty_cli.methods.range_search import range_search
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Analysis, Cut, Gum, MonteCarlo, Probability, Validation
 from uncertainty_cli.methods.scalars import blank, target_findings
-from uncertainty_cli.methods.threads import serial_blas
+from uncertainty_cli.methods.threads import keep_freed_memory, serial_blas
 from uncertainty_cli.model.arrays import Array
 
 
@@ -28,6 +28,7 @@ def chosen_methods(budget: Budget, settings: Settings) -> tuple[str, ...]:
 def analyse(problem: Problem, settings: Settings, request: Request) -> Analysis:
     """A row that fails gets a fatal finding, and does not stop the others."""
     settings = replace(settings, methods=chosen_methods(problem.budget, settings))
+    keep_freed_memory()
     uses_blas = problem.budget.groups or (request.details and len(problem.value) > 1)
     with serial_blas() if uses_blas else nullcontext(), np.errstate(all="ignore"):
         return _Steps(problem, settings, request).run()

@@ -27,15 +27,17 @@ _MAX_KEPT_NUMBERS = 20_000_000
 @dataclass(frozen=True)
 class Plan:
     objectives: list[Objective]  # one for each output of a family
-    slopes: Program  # all their derivatives, and what bounds their rounding errors
+    slopes: Program  # all their derivatives, what bounds their rounding errors, and `fixed`
+    fixed: set[int]  # the nodes that are the same at every corner
+    corners: list[Program]  # each output from those
 
 
 def plan(budget: Budget, family: Family) -> Plan:
     graph = budget.graph.copy()
     objectives = [Objective(root, budget.epistemic) for root in family.roots(graph)]
-    return Plan(
-        objectives, Program(graph, [x for each in objectives for x in each.rounding.wanted])
-    )
+    fixed = graph.frontier((x.root for x in objectives), (part.leaf for part in budget.epistemic))
+    slopes = Program(graph, [*fixed, *(x for each in objectives for x in each.rounding.wanted)])
+    return Plan(objectives, slopes, fixed, [Program(graph, [x.root], fixed) for x in objectives])
 
 
 def range_search(
@@ -58,6 +60,19 @@ def range_search(
         "the enclosure"
     )
     return cuts, findings + target_findings(problem, loose, cause, "raise --work-limit")
+
+
+def _either(condition: Mask, this: Array, that: Array) -> Array:
+    """np.where, which is slow on a ragged condition and keeps no array small."""
+    if (
+        this.size == that.size == 1
+        and this != that
+        and 0 < np.count_nonzero(condition) < condition.size
+    ):
+        return np.append(that, this).take(condition.view(np.uint8))
+    if condition.all() or np.array_equal(this, that):
+        return this
+    return np.where(condition, this, that) if condition.any() else that
 
 
 def _level(search: Search, strict: bool) -> Array:
@@ -122,7 +137,10 @@ class _Ranges:
         leaves = chunk.problem.nominal() | chunk.selection
         boxes = [alpha_cuts(chunk.problem, alpha) for alpha in self._settings.alphas]
         bounds = programs.slopes.enclosures({**leaves, **boxes[0]})
-        for objective, place in zip(programs.objectives, chunk.places, strict=True):
+        leaves |= {node: as_interval(bounds[node]).low for node in programs.fixed}
+        for objective, program, place in zip(
+            programs.objectives, programs.corners, chunk.places, strict=True
+        ):
             rising, settled = {}, np.ones(chunk.problem.rows, dtype=bool)
             for leaf, node in objective.slopes.items():
                 (least, most), (low, high) = as_interval(bounds[node]), boxes[0][leaf]
@@ -132,10 +150,10 @@ class _Ranges:
             for level, box in enumerate(boxes):
                 for end, outwards in enumerate((-noise, noise)):
                     corner = {
-                        leaf: np.where(up, box[leaf][end], box[leaf][1 - end])
+                        leaf: _either(up, box[leaf][end], box[leaf][1 - end])
                         for leaf, up in rising.items()
                     }
-                    value = objective.value.values(leaves | corner)[objective.root].ravel()
+                    value = program.values(leaves | corner)[objective.root].ravel()
                     self._attained[level, end][place] = value
                     self._enclosure[level, end][place] = value + outwards
                     for leaf in corner.keys() & self._places.keys():

@@ -4,6 +4,7 @@ An output with an axis is multiplied by a selector that is 1 at one element. Eac
 elements then takes a row of its own.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -53,9 +54,12 @@ class Family:
         )
 
     def spans(self, problem: Problem, samples: int = 1) -> list[slice]:
-        """The pairs of element and row, in runs that fit the cache."""
-        step = CACHED_NUMBERS // (problem.budget.widest * samples)
-        return slices(self.outputs[0].size * problem.rows, step)
+        """The pairs of element and row, in equal runs that fit the cache."""
+        count, step = (
+            self.outputs[0].size * problem.rows,
+            CACHED_NUMBERS // (problem.budget.widest * samples),
+        )
+        return slices(count, math.ceil(count / math.ceil(count / max(step, 1))))
 
     def span(self, problem: Problem, span: slice) -> Chunk:
         if self.outputs[0].size == 1:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uncertainty_cli.model.arrays import Array
+from uncertainty_cli.model.arrays import Array, Mask
 
 # The rows of what `summarise` returns. Their sampling errors follow, in the same order.
 FIGURES = ("mean", "u", "low", "high", "shortest low", "shortest high")
@@ -21,22 +21,37 @@ def summarise(draws: Array, coverage: float) -> Array:
     lowest, highest = _tails(draws, max(outside, math.ceil(position + reach) + 2))
     low, low_error = _order_statistic(lowest, position, reach)
     high, high_error = _order_statistic(highest[:, ::-1], position, reach)
-    shortest = _shortest(lowest[:, :outside].copy(), highest[:, -outside:].copy())
+    shortest = _shortest(lowest[:, :outside], highest[:, -outside:])
     mean, u, u_error = _moments(draws, (low + high) / 2, highest[:, -1] - lowest[:, 0])
     errors = [u / math.sqrt(count), u_error, low_error, high_error]
     return np.array([mean, u, low, high, *shortest[:2], *errors, *shortest[2:]])
 
 
 def _tails(draws: Array, length: int) -> tuple[Array, Array]:
-    """The lowest and the highest draws, both rising. Only they need sorting."""
-    if 4 * length > draws.shape[1]:
-        draws.sort(axis=1)
-    else:
-        draws.partition(length, axis=1)
-        draws[:, length:].partition(-length, axis=1)
-        draws[:, :length].sort(axis=1)
-        draws[:, -length:].sort(axis=1)
-    return draws[:, :length], draws[:, -length:]
+    """The lowest and the highest draws, both rising.
+
+    The first few draws tell where the tails begin, with room to spare, and only what lies beyond is
+    sorted. On some processors that is five times as fast as numpy's partition.
+    """
+    few = np.sort(draws[:, : min(max(draws.shape[1] // 32, 512), 8192)], axis=1)
+    expected = few.shape[1] * length / draws.shape[1]
+    rank = math.ceil(expected + 5 * math.sqrt(expected))
+    if 4 * rank < few.shape[1]:
+        lowest = _sorted_where(draws, draws <= few[:, rank, np.newaxis], np.inf)[:, :length]
+        highest = _sorted_where(draws, draws >= few[:, -rank, np.newaxis], -np.inf)[:, -length:]
+        if all(x.shape[1] == length and np.isfinite(x).all() for x in (lowest, highest)):
+            return lowest, highest
+    ordered = np.sort(draws, axis=1)
+    return ordered[:, :length], ordered[:, -length:]
+
+
+def _sorted_where(draws: Array, chosen: Mask, filler: float) -> Array:
+    places = np.flatnonzero(chosen)
+    counts = np.diff(np.searchsorted(places, np.arange(len(draws) + 1) * draws.shape[1]))
+    packed = np.full((len(draws), counts.max()), filler)
+    packed[np.arange(packed.shape[1]) < counts[:, np.newaxis]] = draws.take(places)
+    packed.sort(axis=1)
+    return packed
 
 
 def _order_statistic(tail: Array, position: float, reach: float) -> tuple[Array, Array]:
@@ -88,17 +103,16 @@ def _moments(draws: Array, middle: Array, extent: Array) -> tuple[Array, Array, 
 
 def histogram(draws: Array) -> tuple[Array, Array]:
     """The edges and the density of one line, without its thinnest tails."""
-    sample = np.sort(draws[:_HISTOGRAM_DRAWS])
-    cut = len(sample) // 2000
-    low, high = sample[len(sample) // 40], sample[-1 - len(sample) // 40]
-    reach = high - low or np.inf
-    edges = np.linspace(
-        max(sample[cut], low - reach), min(sample[-1 - cut], high + reach), BINS + 1
-    )
-    last = np.searchsorted(sample, edges[-1], side="right")
-    counts = np.diff(np.searchsorted(sample, edges[:-1]), append=last)
-    width = edges[1] - edges[0]
-    return edges, counts / (len(sample) * width) if width > 0 else np.zeros(BINS)
+    sample = draws[:_HISTOGRAM_DRAWS]
+    few = np.sort(sample[:4000])
+    low, high = few[len(few) // 40], few[-1 - len(few) // 40]
+    reach = (high - low) / 2 or np.inf
+    edges = np.linspace(max(sample.min(), low - reach), min(sample.max(), high + reach), BINS + 1)
+    if not 0 < (width := (edges[-1] - edges[0]) / BINS) < np.inf:
+        return edges, np.zeros(BINS)
+    inside = sample[(edges[0] <= sample) & (sample <= edges[-1])]
+    bins = np.minimum(((inside - edges[0]) / width).astype(np.intp), BINS - 1)
+    return edges, np.bincount(bins, minlength=BINS) / (len(sample) * width)
 
 
 def numerical_tolerance(u: Array, digits: int) -> Array:

@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -36,6 +38,15 @@ def in_order(work: Callable[[T], R], items: Iterable[T], workers: int) -> Iterat
             yield running.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Save a quarter of the time, which goes into page faults.
+
+    glibc hands freed blocks back to the system at once, until it has seen a larger one freed.
+    """
+    np.empty(4_000_000)
 
 
 @cache

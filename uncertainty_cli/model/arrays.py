@@ -5,6 +5,7 @@ Elements belong to a budget's axis, rows are cases or points, and samples are dr
 points. Samples come last, so that numpy's inner loops are long.
 """
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -36,9 +37,13 @@ def spread(array: Array, elements: int) -> Array:
     return np.broadcast_to(array, (elements, *array.shape[1:]))
 
 
+def has_nan(array: Array) -> bool:
+    return math.isnan(np.minimum.reduce(array, axis=None, initial=0.0))
+
+
 def times(left: Array, right: Array) -> Array:
     """A product in which zero beats infinity: what does not move contributes nothing."""
     product = left * right
-    if np.isnan(product).any():
+    if has_nan(product):
         product = np.where((left == 0) | (right == 0), 0.0, product)
     return product

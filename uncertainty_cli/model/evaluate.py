@@ -1,6 +1,6 @@
 """The evaluator: one loop over the graph, for numbers and intervals alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import cast
 
 import numpy as np
@@ -14,30 +14,27 @@ from uncertainty_cli.model.operations import OPERATIONS
 class Program:
     """The steps that compute the wanted nodes. It lets go of each value after its last use."""
 
-    def __init__(self, graph: Graph, wanted: Iterable[int]) -> None:
+    def __init__(self, graph: Graph, wanted: Iterable[int], given: Container[int] = ()) -> None:
+        """`given`: operations whose values come from outside, as those of leaves do."""
         self.wanted = list(wanted)
         self._nodes = graph.nodes
-        order = graph.ancestors(self.wanted)
-        self.leaves = [index for index in order if graph.nodes[index].op == "leaf"]
+        order = graph.ancestors(self.wanted, given)
+        self.leaves = [x for x in order if graph.nodes[x].op == "leaf" or x in given]
         self._fixed = {
             index: _fixed_value(node)
             for index in order
             if (node := graph.nodes[index]).op in ("constant", "marker")
         }
-        last_use = {arg: index for index in order for arg in graph.nodes[index].args}
-        kept = {*self.wanted, *self.leaves, *self._fixed}
+        steps = {x: graph.nodes[x] for x in order if graph.nodes[x].args and x not in given}
+        last_use = {arg: index for index, node in steps.items() for arg in node.args}
+        spent = {arg: last_use[arg] for arg in steps.keys() - set(self.wanted)}
         self._steps = [
-            (
-                index,
-                node,
-                [arg for arg in {*node.args} if last_use[arg] == index and arg not in kept],
-            )
-            for index in order
-            if (node := graph.nodes[index]).args
+            (index, node, [arg for arg in {*node.args} if spent.get(arg) == index])
+            for index, node in steps.items()
         ]
 
     def values(self, leaves: Mapping[int, Array]) -> dict[int, Array]:
-        return cast(dict[int, Array], self.enclosures(leaves))
+        return cast("dict[int, Array]", self.enclosures(leaves))
 
     def enclosures(self, leaves: Mapping[int, Array | Interval]) -> dict[int, Array | Interval]:
         """The wanted nodes. Whatever depends on an interval is an interval."""
@@ -50,7 +47,7 @@ class Program:
                 if Interval in map(type, args):
                     known[index] = self._interval(node, [as_interval(x) for x in args])
                 else:
-                    known[index] = self._value(node, cast(list[Array], args), spare)
+                    known[index] = self._value(node, cast("list[Array]", args), spare)
         return {index: known[index] for index in self.wanted}
 
     def _value(self, node: Node, args: list[Array], spare: list[Array | Interval]) -> Array:
@@ -62,7 +59,7 @@ class Program:
         if spare and isinstance(row.value, np.ufunc):
             # Writing over an argument that is spent keeps the work inside the cache.
             shape = tuple(map(max, args[0].shape, args[-1].shape))
-            for buffer in cast(list[Array], spare):
+            for buffer in cast("list[Array]", spare):
                 if buffer.shape == shape:
                     return cast(Array, row.value(*args, out=buffer))
         return row.value(*args)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -75,14 +75,15 @@ class Graph:
         size = 1 if row.reduces else max(x.size for x in args)
         return self._add(Node(op, tuple(x.index for x in args), size))
 
-    def ancestors(self, roots: Iterable[int]) -> list[int]:
-        """The roots and all that they need, in order."""
+    def ancestors(self, roots: Iterable[int], given: Container[int] = ()) -> list[int]:
+        """The roots and all that they need, in order. A given node needs nothing."""
         found = set(roots)
         waiting = list(found)
         while waiting:
-            fresh = set(self.nodes[waiting.pop()].args) - found
-            found |= fresh
-            waiting += fresh
+            if (index := waiting.pop()) not in given:
+                fresh = set(self.nodes[index].args) - found
+                found |= fresh
+                waiting += fresh
         return sorted(found)
 
     def moving(self, roots: Iterable[int], variables: Iterable[int]) -> list[int]:
@@ -93,6 +94,12 @@ class Graph:
                 moved.add(index)
                 found.append(index)
         return found
+
+    def frontier(self, roots: Iterable[int], variables: Iterable[int]) -> set[int]:
+        """The operations that the variables do not move, and that a moving node uses."""
+        moving = set(self.moving(roots, variables))
+        used = {arg for index in moving for arg in self.nodes[index].args}
+        return {index for index in used - moving if self.nodes[index].args}
 
     def substitute(self, roots: Iterable[int], replacements: Mapping[int, Expr]) -> list[int]:
         """Add the roots again with some nodes replaced, and simplified where that allows."""

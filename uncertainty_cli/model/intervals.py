@@ -6,11 +6,11 @@ Whether a model leaves that domain is settled apart, by the `needs` of each oper
 
 from collections.abc import Callable
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from uncertainty_cli.model.arrays import EPSILON, Array, Mask, times
+from uncertainty_cli.model.arrays import EPSILON, Array, Mask, has_nan, times
 
 # numpy's vectorised float64 functions are stated to stay within 4 units in the last place.
 LIBRARY_ULPS = 5
@@ -50,9 +50,7 @@ def _moved(bound: Array, share: float, keep_number: np.ufunc, infinity: float) -
     moved = np.abs(bound)
     moved *= share
     moved += bound
-    if np.isnan(moved).any():
-        keep_number(moved, infinity, out=moved)
-    return moved
+    return cast(Array, keep_number(moved, infinity, out=moved))
 
 
 def _hull(*values: Array, ulps: float = 1) -> Interval:
@@ -85,7 +83,12 @@ def negative(x: Interval) -> Interval:
 
 def multiply(x: Interval, y: Interval) -> Interval:
     left, right = (x[:1] if x.exact else x), (y[:1] if y.exact else y)
-    return _hull(*(times(a, b) for a in left for b in right))
+    # 0 × ∞ is passed over: the zero's product with the other end stands for it.
+    products = [a * b for a in left for b in right]
+    low, high = reduce(np.fmin, products), reduce(np.fmax, products)
+    if has_nan(low):
+        low, high = (np.where(np.isnan(low), times(x.low, y.low), end) for end in (low, high))
+    return outwards(low, high)
 
 
 def divide(x: Interval, y: Interval) -> Interval:
