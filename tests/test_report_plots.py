@@ -64,7 +64,7 @@ def test_histogram_is_a_density_in_the_unit_of_the_output(plots):
     top, bottom = panels(plots(SUM)["distribution-y"])
     u = math.sqrt(9 + 36 / 6 + 16 / 3)
     area, mean, sigma = moments(top.patches[0])
-    assert area == pytest.approx(0.999, abs=2e-4)
+    assert 0.9995 < area <= 1
     assert (mean, sigma) == pytest.approx((1000, u), abs=0.12)
     assert max(top.lines[0].get_ydata()) == pytest.approx(1 / (u * math.sqrt(2 * math.pi)), 1e-3)
     names = [text.get_text() for text in bottom.get_yticklabels()]

@@ -29,3 +29,17 @@ def test_a_mean_under_the_readings_is_found_in_any_column(write):
 def test_a_name_that_comes_back_is_no_summary(write):
     path = write("item,v\nA,1.5\nSTD,1.7\nA,1.6\nSTD,1.8\n", "t.csv")
     assert read_column(path, "v")[0].tolist() == [1.5, 1.7, 1.6, 1.8]
+
+
+@pytest.mark.parametrize("above", [0, 1500])
+def test_a_name_like_a_comment_is_not_dropped(write, above):
+    text = "id,range\n" + "a,1\n" * above + "#1,3\nb,5\n"
+    with pytest.raises(
+        BudgetError, match=f":{above + 2}: this may be a comment, or a row named #1"
+    ):
+        read_column(write(text, "named.csv"), "range", TableOptions())
+    for settled, last in (('"#1"', [3, 5]), ("# 1", [5])):
+        values, _ = read_column(
+            write(text.replace("#1", settled), "x.csv"), "range", TableOptions()
+        )
+        assert values[above:].tolist() == last

@@ -3,7 +3,6 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from uncertainty_cli.errors import BudgetError, Location, listing
@@ -58,14 +57,3 @@ def protect(sources: Iterable[Path], outputs: Iterable[Path]) -> None:
         by_number.setdefault(source.stat().st_ino, []).append(source)
     for output in filter(Path.exists, outputs):
         refuse_overwrite(output, *by_number.get(output.stat().st_ino, ()))
-
-
-def remove_leftovers(outputs: Iterable[Path]) -> None:
-    """Delete the temporary files that a killed process left of these outputs."""
-    targets = [output.resolve() for output in outputs]
-    names = {(target.parent, target.name[:100]) for target in targets}
-    for folder in {target.parent for target in targets}:
-        for path in folder.glob(f".*.{'[0-9a-f]' * 8}.partial"):
-            if (folder, path.name[1:].rsplit(".", 2)[0]) in names:
-                with suppress(OSError):
-                    path.unlink()

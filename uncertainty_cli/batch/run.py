@@ -13,7 +13,7 @@ from uncertainty_cli.batch.cluster import run_on_cluster
 from uncertainty_cli.batch.feeds import Feeds, Position, match_feeds
 from uncertainty_cli.batch.figures import figures_for
 from uncertainty_cli.batch.jobs import Advance, Job, make_writer
-from uncertainty_cli.batch.outputs import is_folder, outputs_in, protect, remove_leftovers
+from uncertainty_cli.batch.outputs import is_folder, outputs_in, protect
 from uncertainty_cli.batch.receipts import read_receipt, stamp
 from uncertainty_cli.batch.spot_checks import SpotChecks, spot_checks, why_undefined
 from uncertainty_cli.batch.tally import Row, Tally
@@ -21,6 +21,7 @@ from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.findings import Finding
 from uncertainty_cli.budget.problem import read_overrides
 from uncertainty_cli.errors import BudgetError, Location, listing
+from uncertainty_cli.files.atomic import remove_leftovers
 from uncertainty_cli.files.clouds.cloud import Cloud
 from uncertainty_cli.files.clouds.formats import open_cloud
 from uncertainty_cli.files.table_options import TableOptions

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -31,6 +31,17 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove_leftovers(outputs: Iterable[Path]) -> None:
+    """Delete the temporary files that a killed process left of these outputs."""
+    targets = [output.resolve() for output in outputs]
+    names = {(target.parent, target.name[:100]) for target in targets}
+    for folder in {target.parent for target in targets}:
+        for path in folder.glob(f".*.{'[0-9a-f]' * 8}.partial"):
+            if (folder, path.name[1:].rsplit(".", 2)[0]) in names:
+                with suppress(OSError):
+                    path.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -29,6 +29,18 @@ class Layout:
     required: int  # cells that a row needs, to reach its last column of numbers
     notation: Notation
     delimiter: str
+    file: str
+    starts_with_names: bool
+
+    def vet_comment(self, row: Row) -> None:
+        """Among names, #7 is more likely one of them than a row that was struck out."""
+        is_row = row.width >= self.required > 1 and is_number(row.cells[self.required - 1])
+        if self.starts_with_names and is_row and re.match(r"\s*#\d", row.text):
+            raise BudgetError(
+                f"this may be a comment, or a row named #{row.cells[0]}",
+                Location(self.file, row.line, text=row.text),
+                "put quotes around the name, or a space after the # of a comment",
+            )
 
 
 def find_layout(rows: Sequence[Row], delimiter: str, file: str, options: TableOptions) -> Layout:
@@ -49,13 +61,18 @@ def find_layout(rows: Sequence[Row], delimiter: str, file: str, options: TableOp
         decimal_marks(cell for row in data for cell in row.cells),
         delimiter == ";",
     )
-    return Layout(
+    layout = Layout(
         headers=(*header, *[""] * (width - len(header))),
         first_line=data[0].line if data else rows[-1].line + 1,
         required=min(shape.numeric[-1] + 1, width) if shape.numeric else 0,
         notation=notation,
         delimiter=delimiter,
+        file=file,
+        starts_with_names=0 not in shape.numeric,
     )
+    for row in rows:
+        layout.vet_comment(row)
+    return layout
 
 
 def _width_with_notes(data: Sequence[Row], shape: "_Shape") -> int:

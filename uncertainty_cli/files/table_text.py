@@ -185,6 +185,7 @@ def gather(rows: Iterable[Row], layout: Layout) -> _Cells:
     lines, ragged = [], {}
     for row in rows:
         if row.comment:
+            layout.vet_comment(row)
             continue
         cells = row.cells
         if len(cells) < width:
