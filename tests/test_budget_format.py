@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import statistics
 from pathlib import Path
 
@@ -85,4 +86,4 @@ def test_the_schema_offers_shapes_and_describes_every_key(schema):
     reference = (STORED.parents[2] / "docs" / "budget-format.md").read_text(encoding="utf-8")
     for section in (schema, *sections.values()):
         for key, entry in section.get("anyOf", [section])[-1]["properties"].items():
-            assert entry["description"] and f"`{key}" in reference, key
+            assert entry["description"] and re.search(rf"[`{{ ]{key}[`:]", reference), key

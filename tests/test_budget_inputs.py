@@ -196,7 +196,7 @@ def test_data_that_cannot_be_used(run, write, x, words):
         ("{between: [a, b], r: 0.5}, {between: [c, b], r: -0.25}", "a + b + c", [UNIT] * 3, 3.5),
         ("{between: [b, a], matrix: [[1, 0.2], [0.2, 1]]}", "a - b", [UNIT] * 2, 1.6),
         ("{between: [a, b], matrix: m.csv}", "a[0] + b[0]", [PER] * 2, 2.2),
-        ("{between: [a, b], matrix: m.csv}", "a[0] + a[1]", [PER] * 2, 2.4),
+        ("{between: [a, b], matrix: m.csv}", "a[0] + a[1] + 0 * b[0]", [PER] * 2, 2.4),
         ("{between: [b, a], matrix: {file: m.csv}}", "b[0] + a[1]", [PER] * 2, 2.6),
         ("{along: a, r: 0.3}", "sum(a)", [PER], 2.6),
         ("{between: [a, b], r: 0.5}", "a + b", [BOTH] * 2, 9),
@@ -248,3 +248,28 @@ def test_correlations_that_cannot_be_used(run, entries, words):
     more = f"axes: {{i: 2}}\ncorrelations: [{entries}]"
     error = refusal(run, budget("a + b + sum(c)", more=more, a=UNIT, b=UNIT, c=PER))
     assert words in str(error) and error.where.text.startswith("correlations")
+
+
+@pytest.mark.parametrize("labels", ["abc", "ABC", "123", "cba", "CBA", "abd"])
+@pytest.mark.parametrize("layout", ["top", "side", "both"])
+def test_the_labels_of_a_matrix_must_agree_with_between(run, write, labels, layout):
+    labels = [f"x{label}" if label.isdigit() else label for label in labels]
+    rows = ["1,0.5,0", "0.5,1,0", "0,0,1"]
+    if layout != "top":
+        rows = [f"{label},{row}" for label, row in zip(labels, rows, strict=True)]
+    if layout != "side":
+        rows.insert(0, "," * (layout == "both") + ",".join(labels))
+    write("\n".join(rows), "m.csv")
+    more = "correlations: [{between: [a, b, c], matrix: m.csv}]"
+    text = budget("a + b + 0 * (c + d)", more=more, **dict.fromkeys("abcd", UNIT))
+    if labels[-1] in "aAd":
+        assert "has the label" in refusal(run, text).cause
+    else:
+        assert figures(run(text)) == close(0, 3**0.5)
+
+
+def test_max_u_without_a_random_part_gets_a_warning(run):
+    text = budget(x=BOUND, more="checks: [{output: y, max_u: 1}]")
+    assert figures(run(text), "always passes") == figures(
+        run(text.replace("max_u", "method: gum, max_u"))
+    )

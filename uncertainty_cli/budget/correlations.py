@@ -1,5 +1,6 @@
 """Correlation entries, gathered into groups of parts with one matrix each."""
 
+import re
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -117,7 +118,7 @@ def _entry(bench: Workbench, spec: CorrelationSpec, inputs: dict[str, Input]) ->
         choice(spec.from_, "source of a correlation", ["readings"])
         return _Entry(parts, _from_readings(parts, spec.where), True, spec.where, True)
     if spec.matrix is not None:
-        return _matrix_entry(parts, _read_matrix(bench, spec.matrix, spec.where), spec.where)
+        return _matrix_entry(parts, _read_matrix(bench, spec.matrix, parts, spec.where), spec.where)
     r = number(spec.r, "a correlation", -1, 1)
     return _Entry(parts, np.where(np.eye(len(parts)), 1.0, r), True, spec.where)
 
@@ -156,14 +157,37 @@ def _from_readings(parts: tuple[Part, ...], where: Location) -> Array:
     return np.where(np.eye(len(parts)), 1.0, np.clip(directions @ directions.T, -1, 1))
 
 
-def _read_matrix(bench: Workbench, source: list[list[Text]] | FileSpec, where: Location) -> Array:
+def _read_matrix(
+    bench: Workbench, source: list[list[Text]] | FileSpec, parts: tuple[Part, ...], where: Location
+) -> Array:
     if isinstance(source, FileSpec):
-        from uncertainty_cli.files.tables import read_matrix
+        from uncertainty_cli.files.tables import open_table, read_matrix
 
-        return read_matrix(*table_source(bench, source))
+        path, options = table_source(bench, source)
+        matrix, table = read_matrix(path, options), open_table(path, options)
+        side = [str(cell) for chunk in table.read_whole() for cell in chunk.text(0).to_pylist()]
+        top = list(table.headers) if table.has_header else []
+        for labels in (top[len(table.names) > matrix.shape[1] :][: len(matrix)], side):
+            _refuse_other_order(labels, parts, bench, where)
+        return matrix
     if not source or any(len(row) != len(source) for row in source):
         raise BudgetError("a correlation matrix must be square", where, "write every row in full")
     return np.array([[number(cell, "a correlation", -1, 1) for cell in row] for row in source])
+
+
+def _refuse_other_order(
+    labels: list[str], parts: tuple[Part, ...], bench: Workbench, where: Location
+) -> None:
+    """A label such as b, b0 or b[0] that names an input must stand where that input belongs."""
+    by_folded = {part.input.casefold(): part.input for part in parts}
+    for place, label in enumerate(labels):
+        word = re.split(r"[\s(\[]", label.strip())[0]
+        spellings = (word, word.rstrip("0123456789").removesuffix("_"))
+        exact = (x for x in spellings if bench.declared.get(x) == "an input")
+        named = next(exact, None) or by_folded.get(word.casefold())
+        if named and named != (expected := parts[place % len(parts)].input):
+            cause = f"the matrix has the label '{label}' where '{expected}' belongs"
+            raise BudgetError(cause, where, "name the inputs under between in the file's order")
 
 
 def _matrix_entry(parts: tuple[Part, ...], matrix: Array, where: Location) -> _Entry:

@@ -18,6 +18,7 @@ MAX_NESTING = 30
 MAX_ITEMS = 200_000
 MAX_CHARACTERS = 5_000_000
 
+_TOO_DEEP = f"this is nested more than {MAX_NESTING} deep"
 _SPACES = str.maketrans("\u00a0\u202f\u2007", "   ")
 _NULLS = ("", "~", "null", "Null", "NULL")
 
@@ -84,6 +85,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, where: Location, lines: list[str]
     if tab := re.match(r" *\t", where.text):
         where = Location(where.file, where.line, tab.end(), 1, where.text)
         return BudgetError("this line is indented with a tab", where, "indent with spaces")
+    if "nesting" in (error.problem or ""):  # libyaml looks ahead, and meets its own limit first
+        return BudgetError(_TOO_DEEP, where)
     cause = f"this is not valid YAML: {error.problem}"
     if "flow" in (error.context or "") and error.context_mark:
         cause += f" (the bracket opens on line {min(error.context_mark.line + 1, len(lines))})"
@@ -106,7 +109,7 @@ def _build(events: Iterator[tuple[yaml.Event, Location]], file: str) -> Value:
         value: Value
         if isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > MAX_NESTING:
-                raise BudgetError(f"this is nested more than {MAX_NESTING} deep", where)
+                raise BudgetError(_TOO_DEEP, where)
             stack.append(_Open(where, event.anchor, bool(event.flow_style), (count, characters)))
             continue
         if isinstance(event, yaml.CollectionEndEvent):

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from uncertainty_cli.budget.document import Text
+from uncertainty_cli.budget.inputs import Input
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.outputs import Target
 from uncertainty_cli.budget.schema import CheckSpec
 from uncertainty_cli.budget.settings import choice, number, probability
 from uncertainty_cli.budget.terms import mismatch
+from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 
 
@@ -92,6 +94,24 @@ def compile_check(
         fix = "add max_u, max_half_width, within or gum_valid: true"
         raise BudgetError("this check has no limit", spec.where, fix)
     return check
+
+
+def warn_of_idle_limits(
+    bench: Workbench,
+    checks: tuple[Check, ...],
+    targets: tuple[Target, ...],
+    inputs: dict[str, Input],
+) -> None:
+    random = [part.leaf for x in inputs.values() for part in x.parts if part.role == "aleatoric"]
+    for check in checks:
+        output = targets[check.targets[0]].output
+        is_split = check.max_u is not None and check.method in ("frv", "nested")
+        if is_split and not bench.graph.moving([output.node], random):
+            cause = (
+                f"under {check.method}, max_u limits the aleatoric part alone, "
+                f"and '{output.name}' has none, so it always passes"
+            )
+            bench.warn(cause, check.where, "add method: gum, or give max_half_width")
 
 
 def _is_true(text: Text) -> bool:

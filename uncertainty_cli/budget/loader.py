@@ -8,7 +8,7 @@ from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.correlations import compile_correlations
 from uncertainty_cli.budget.document import read_yaml
 from uncertainty_cli.budget.inputs import compile_input
-from uncertainty_cli.budget.limits import compile_check
+from uncertainty_cli.budget.limits import compile_check, warn_of_idle_limits
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.outputs import Target, compile_model, compile_outputs
 from uncertainty_cli.budget.parameters import compile_parameter, read_assignments
@@ -73,6 +73,7 @@ def compile_budget(text: str, path: Path) -> Budget:
     checks = tuple(
         compile_check(Lowering(bench, exact), x, targets, case_names) for x in spec.checks
     )
+    warn_of_idle_limits(bench, checks, targets, inputs)
     parameters = {
         name: replace(
             x, is_spread=name in bench.differences, is_given_a_unit=name in bench.given_a_unit

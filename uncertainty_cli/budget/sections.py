@@ -38,6 +38,8 @@ def as_list(value: Value) -> Items:
 
 
 def _one_or_more(value: Value) -> list[Value]:
+    if isinstance(value, Items) and not value:
+        raise BudgetError("this list is empty", value.where, "fill it, or delete the key")
     return [value] if isinstance(value, Text) else as_list(value)
 
 
