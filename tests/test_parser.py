@@ -166,6 +166,7 @@ def test_a_quantity_alone_is_not_ambiguous(run):
         ("y = x", "=", "right side alone"),
         ("x * 1e999", "1e999", "too large"),
         ("x.real", ".", "found '.'"),
+        ("of(x)", "of", "unknown function"),
         ("eval(x)", "eval", "unknown function"),
         ("__import__('os')", "'", "where a number, a name or a bracket should be"),
         ("y + x", "y + x", "circular: y needs y"),

@@ -31,7 +31,9 @@ class Lowering:
     def term(self, text: Text) -> Term:
         term = self.run(self.bench.parse(text, self.scope))
         unit = self.bare_unit
-        has_no_unit = not (term.dimension or term.kind or term.unit)  # as pi / 2 or cos(x)
+        # As pi / 2, cos(x) or 1 + 5 %.
+        is_factor = not term.unit or term.unit.kind == "ratio"
+        has_no_unit = is_factor and not (term.dimension or term.kind)
         if has_no_unit and unit and unit.factor != 1 and not unit.dimension:
             cause = f"this may be in {unit.text}, or a plain number"
             raise BudgetError(cause, text.where, f"multiply it by 1 {unit.text}, or by 1 [1]")
@@ -118,7 +120,7 @@ class Lowering:
 
     def _call(self, step: Step, args: list[Term]) -> Term:
         op, where = ALIASES.get(step.text, step.text), step.where
-        if op == "of":
+        if op == "of" and len(args) == 2:
             return self.share(args[0], args[1], where)
         if op.isidentifier() and op not in function_names():
             fix = f"write {op} * (…)" if op in self.scope else suggest(op, function_names())

@@ -188,6 +188,8 @@ def _rational(exponent: Term, where: Location) -> Fraction:
 
 def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
     first, last = args[0], args[-1]
+    if {first.kind, last.kind} == {"angle", "ratio"}:  # a small angle beside a scale error
+        first, last = args = [replace(x, kind="") for x in args]
     if difference := mismatch(first, last):
         fix = "check the units on both sides"
         if "ratio" in (first.kind, last.kind):

@@ -21,7 +21,7 @@ def mind_angles(bench: Workbench, op: str, args: list[Term], result: Term, where
             bench.warn(cause, where, fix, (node, findings.is_beyond_a_turn))
     if rule == "same" and result.kind == "angle":
         for term in args:
-            if term.kind == "bare" and not term.is_zero:
+            if term.kind == "bare" and term.expr.number not in (0, 1):  # 1 + tilt is a factor
                 bench.warn("beside an angle, a number without a unit is in radians", where, fix)
     if op in ("*", "/") and "angle" in result.marks:
         scaling = abs(result.scaling)
