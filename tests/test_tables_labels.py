@@ -3,6 +3,7 @@
 import pytest
 
 from uncertainty_cli.errors import BudgetError
+from uncertainty_cli.files.table_options import TableOptions
 from uncertainty_cli.files.tables import open_table, read_column, read_matrix
 
 
