@@ -14,6 +14,9 @@ import time
 import venv
 from pathlib import Path
 
+from peers import CONTENDERS
+
+ROUNDS = 3
 HERE = Path(__file__).resolve().parent
 PEERS = ["metrolopy", "openturns", "suncal", "uncertainties", "GTC", "punpy"]
 # For each job: its words, the ratio aimed at, and how closely the answers must agree.
@@ -45,12 +48,9 @@ def measured(python, job, contender):
 
 
 def whole_command(python, words, answer):
-    times = []
-    for _ in range(5):
-        started = time.perf_counter()
-        printed = output_of(python, *words.split())
-        times.append(time.perf_counter() - started)
-    return {"seconds": min(times), "MB": math.nan, "answer": answer(printed)}
+    started = time.perf_counter()
+    printed = output_of(python, *words.split())
+    return {"seconds": time.perf_counter() - started, "MB": math.nan, "answer": answer(printed)}
 
 
 def our_answer(printed):
@@ -58,14 +58,19 @@ def our_answer(printed):
     return [mc["u"], mc["interval"][1] - mc["interval"][0]]
 
 
-def contest(python, job):
+def one_round(python, job):
     if job == "command":
         words = "-m uncertainty_cli run epoch.yaml --method mc --draws 1e6 --format json"
         theirs = whole_command(python, "peers.py", lambda text: [*map(float, text.split())])
-        return whole_command(python, words, our_answer), {"suncal": theirs}
-    from peers import CONTENDERS
+        return {"ours": whole_command(python, words, our_answer), "suncal": theirs}
+    return {name: measured(python, job, name) for name in ("ours", *CONTENDERS[job])}
 
-    return measured(python, job, "ours"), {x: measured(python, job, x) for x in CONTENDERS[job]}
+
+def contest(python, job):
+    """They take turns, since a machine's speed drifts. The best time of each counts."""
+    rounds = [one_round(python, job) for _ in range(ROUNDS)]
+    best = {name: min((x[name] for x in rounds), key=lambda x: x["seconds"]) for name in rounds[0]}
+    return best.pop("ours"), best
 
 
 def megabytes(result):
@@ -106,9 +111,11 @@ def growth(python):
 
 
 def versions(python):
-    script = "import sys, importlib.metadata as m; print(*(f'{x} {m.version(x)}' for x in sys.argv[1:]), sep=', ')"
-    packages = output_of(python, "-c", script, "numpy", *PEERS).strip()
-    return f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
+    listed = json.loads(output_of(python, "-m", "pip", "list", "--format", "json"))
+    wanted = {name.lower() for name in ("numpy", *PEERS)}
+    packages = [f"{x['name']} {x['version']}" for x in listed if x["name"].lower() in wanted]
+    machine = [platform.system(), f"{os.cpu_count()} cores", f"Python {platform.python_version()}"]
+    return ", ".join(machine + packages)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ import json
 import sys
 import time
 
-REPEATS = 5
-PATIENCE = 10  # seconds, after which there is no further repeat
+REPEATS = 3
+PATIENCE = 5  # seconds, after which there is no further repeat
 
 
 def peak_megabytes():
@@ -35,7 +35,7 @@ def set_up(job, contender):
 if __name__ == "__main__":
     call, factor = set_up(*sys.argv[1:])
     times = []
-    while len(times) < REPEATS and (len(times) < 2 or sum(times) < PATIENCE):
+    while len(times) < REPEATS and sum(times) < PATIENCE:
         started = time.perf_counter()
         answer = call()
         times.append(time.perf_counter() - started)

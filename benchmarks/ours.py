@@ -52,9 +52,11 @@ def _at_points(count, chunk, figures, **changes):
         problem = bind(budget, values, rows.stop - rows.start)
         return figures(analyse(problem, settings, Request(details=False)))
 
-    return lambda: list(in_order(work, slices(count, chunk), available_cores()))[0][0][0][
-        :COMPARED_POINTS
-    ]
+    def call():
+        first, *_ = in_order(work, slices(count, chunk), available_cores())
+        return first[0][0][:COMPARED_POINTS]
+
+    return call
 
 
 def linear(count=LINEAR_POINTS):

@@ -139,5 +139,5 @@ def _temperature(
     elif "kelvin" in term.marks:
         cause = f"'{name}' is taken as a temperature on the {unit.text} scale, below 200 K"
         fix = "if it is a difference, report it in K, Δ°C or Δ°F"
-        bench.warn(cause, where, fix, ((2 * COLDEST - expr).index, findings.is_positive))
+        bench.warn(cause, where, fix, ((200.0 - expr).index, findings.is_positive))
     return expr, unit

@@ -21,7 +21,7 @@ from uncertainty_cli.model.graph import Expr
 from uncertainty_cli.model.operations import OPERATIONS
 
 # A value in K is taken for a temperature from here upwards, and below for a difference.
-COLDEST = 100.0
+COLDEST = 50.0  # below liquid nitrogen
 MAX_EXPONENT = 1000
 _MOST_SUMMANDS = 16
 

@@ -17,12 +17,13 @@ from uncertainty_cli.budget.inputs import Part
 from uncertainty_cli.budget.problem import Problem
 from uncertainty_cli.methods.merging import Merger, mergers
 from uncertainty_cli.methods.sources import Source, sources
-from uncertainty_cli.methods.threads import CACHED_NUMBERS
 from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.shapes import copula
 from uncertainty_cli.shapes.base import Shape
 from uncertainty_cli.shapes.densities import StudentT
 
+# A change to one of these three changes the draws of every seed.
+ARRAY_NUMBERS = 80_000  # the fastest, by measurement
 BLOCK_NUMBERS = 4_000_000  # the most that the inputs of one block may hold
 _FEWEST_DRAWS = 256  # fewer would leave numpy's inner loops short
 
@@ -45,7 +46,7 @@ def layout(budget: Budget) -> Layout:
     taken = {source for merger in merged for source in merger.sources}
     rest = [source for source in budget.derived(sources) if source not in taken]
     variables = max(sum(x.size for x in rest) + sum(x.parts[0].size for x in merged), 1)
-    block = min(max(CACHED_NUMBERS // budget.widest, _FEWEST_DRAWS), BLOCK_NUMBERS // variables)
+    block = min(max(ARRAY_NUMBERS // budget.widest, _FEWEST_DRAWS), BLOCK_NUMBERS // variables)
     dropped = [part.leaf for merger in merged for part in merger.parts[1:]]
     return Layout(merged, rest, dropped, variables, max(block, 1))
 

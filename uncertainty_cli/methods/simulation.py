@@ -9,8 +9,8 @@ from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.findings import Finding, found
 from uncertainty_cli.budget.problem import Problem, blame, name_operation
 from uncertainty_cli.methods.guards import needs
-from uncertainty_cli.methods.sampling import Sampler, layout
-from uncertainty_cli.methods.threads import CACHED_NUMBERS, in_order, slices
+from uncertainty_cli.methods.sampling import ARRAY_NUMBERS, Sampler, layout
+from uncertainty_cli.methods.threads import in_order, slices
 from uncertainty_cli.model.arrays import Array, take_rows
 from uncertainty_cli.model.evaluate import Program
 
@@ -121,7 +121,7 @@ class Simulation:
         notes = _Notes(lows, highs)
         if self._correlated and self._runs[run]:
             notes.products = np.empty((problem.rows, *[len(budget.targets) + 1] * 2))
-        for rows in slices(problem.rows, CACHED_NUMBERS // (budget.widest * count)):
+        for rows in slices(problem.rows, ARRAY_NUMBERS // (budget.widest * count)):
             values = plan.program.values(
                 {x: take_rows(leaves[x], rows) for x in plan.program.leaves}
             )
