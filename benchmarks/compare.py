@@ -126,6 +126,7 @@ if __name__ == "__main__":
     sys.stdout.reconfigure(encoding="utf-8")
     python, chosen = environment(options.environment.resolve()), options.only or [*JOBS, "growth"]
     print(versions(python), end="\n\n")
-    compare(python, [job for job in chosen if job in JOBS])
+    if jobs := [job for job in chosen if job in JOBS]:
+        compare(python, jobs)
     if "growth" in chosen:
         growth(python)

@@ -203,4 +203,4 @@ def test_a_failed_check_comes_first_and_a_refuted_result_is_not_stressed(report,
     page = report(budget, "--draws", "5000")
     assert page.texts.index("FAIL") < page.texts.index("y = a^2")
     assert "Monte Carlo does not validate the GUM's interval." in page.texts
-    assert "By the law of propagation alone: y = " in page.text
+    assert "By the law of propagation alone: First order fails for y" in page.text

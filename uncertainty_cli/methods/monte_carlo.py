@@ -24,7 +24,7 @@ from uncertainty_cli.model.intervals import Interval
 from uncertainty_cli.shapes.densities import StudentT
 
 MAX_DRAWS_TIMES_OUTPUTS = 500_000_000
-_HELD_DRAWS = 50_000_000  # of outputs, at one time
+_HELD_DRAWS = 50_000_000  # of outputs at one time, and likewise of inputs
 _ROWS_AT_ONCE = 32  # enough that drawing costs little beside the model
 _MAX_HISTOGRAMS = 200
 
@@ -125,8 +125,9 @@ def simulate(
         for some in slices(count, lines)
     ]
     # Threads share the blocks of a pass, unless there are too few of those.
-    by_pass = len(passes) > 1 and draws < 4 * request.workers * plan.block and count <= lines // 16
-    outer, inner = (request.workers, 1) if by_pass else (1, request.workers)
+    workers = min(request.workers, max(_HELD_DRAWS // (plan.variables * plan.block), 1))
+    by_pass = len(passes) > 1 and draws < 4 * workers * plan.block and count <= lines // 16
+    outer, inner = (workers, 1) if by_pass else (1, workers)
     tallies = [_Tally(problem, x, settings.coverage, request.details) for x in experiments]
     done = 0.0
 

@@ -22,10 +22,12 @@ from uncertainty_cli.shapes import copula
 from uncertainty_cli.shapes.base import Shape
 from uncertainty_cli.shapes.densities import StudentT
 
-# A change to one of these three changes the draws of every seed.
+# A change to one of these changes the draws of every seed.
 ARRAY_NUMBERS = 80_000  # the fastest, by measurement
-BLOCK_NUMBERS = 4_000_000  # the most that the inputs of one block may hold
+BLOCK_NUMBERS = 4_000_000  # that the inputs of one block usually hold at most
 _FEWEST_DRAWS = 256  # fewer would leave numpy's inner loops short
+_SHORT_ARRAY = 10_000  # below it, threads mostly wait for Python
+_LARGEST_BLOCK = 10_000_000  # what a block may grow to, so as to avoid that
 
 Draw = Callable[[np.random.Generator, int], dict[int, Array]]
 
@@ -46,7 +48,8 @@ def layout(budget: Budget) -> Layout:
     taken = {source for merger in merged for source in merger.sources}
     rest = [source for source in budget.derived(sources) if source not in taken]
     variables = max(sum(x.size for x in rest) + sum(x.parts[0].size for x in merged), 1)
-    block = min(max(ARRAY_NUMBERS // budget.widest, _FEWEST_DRAWS), BLOCK_NUMBERS // variables)
+    room = max(BLOCK_NUMBERS, min(_SHORT_ARRAY * variables // budget.widest, _LARGEST_BLOCK))
+    block = min(max(ARRAY_NUMBERS // budget.widest, _FEWEST_DRAWS), room // variables)
     dropped = [part.leaf for merger in merged for part in merger.parts[1:]]
     return Layout(merged, rest, dropped, variables, max(block, 1))
 
