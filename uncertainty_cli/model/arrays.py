@@ -22,10 +22,6 @@ def per_element(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=np.float64).reshape(-1, 1, 1)
 
 
-def per_row(values: ArrayLike) -> Array:
-    return np.asarray(values, dtype=np.float64).reshape(1, -1, 1)
-
-
 def take_rows(array: Array, rows: Indices | slice) -> Array:
     return array if array.shape[1] == 1 else array[:, rows]
 
