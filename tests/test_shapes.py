@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 from uncertainty_cli.budget.forms import MEMBERSHIPS, PDFS
-from uncertainty_cli.model.arrays import per_element, per_row
+from uncertainty_cli.model.arrays import per_element
 from uncertainty_cli.shapes.memberships import REFERENCES
 
 FIGURES = {
@@ -156,7 +156,7 @@ def test_draws(name, keys, flank, make):
 @every_shape
 def test_rows_share_their_draws_and_may_have_no_spread(name, keys, flank, make):
     last = 1e-3 if name in ("lognormal", "gamma", "exponential") else 0
-    shape = build(keys, flank, make, lambda figure: per_row([figure, 2 * figure, last * figure]))
+    shape = build(keys, flank, make, lambda figure: figure * np.array([[[1.0], [2], [last]]]))
     [(first, second, third)] = shape.draw(np.random.default_rng(0), (1, 1, 50))
     assert second == pytest.approx(2 * first) and third == pytest.approx(last * first)
     assert shape.rows(slice(2, 3)).sigma.item() == pytest.approx(last * shape.sigma[0, 0, 0])
