@@ -184,7 +184,7 @@ def test_run_reuses_its_draws_and_never_redraws(command, write, simulations):
 def test_run_pays_for_no_method_but_those_named(command, write, run, simulations):
     text = with_checks(LINEAR, "name: Drawn, max_u: 3 mm", "name: Law, method: gum, max_u: 3 mm")
     assert [entry["name"] for entry in run(text, methods="gum")["checks"]] == ["Law"]
-    assert "their methods: Drawn" in command("run", write(text), "--method", "gum").stdout
+    assert "what they need: Drawn" in command("run", write(text), "--method", "gum").stdout
     assert simulations == []
 
 

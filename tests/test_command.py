@@ -7,6 +7,7 @@ import pytest
 
 import uncertainty_cli
 from uncertainty_cli.cli.main import COMMANDS
+from uncertainty_cli.errors import import_extra
 
 PROGRAM = [sys.executable, "-m", "uncertainty_cli"]
 
@@ -78,6 +79,7 @@ def test_an_option_wins_over_the_budget(shipped, command):
         (["--coverage", "95"], "write 0.95"),
         (["--alpha", "2"], "--alpha: alpha must be from 0 to 1"),
         (["--draws", "many"], "must be a number"),
+        (["-o", "page.html"], "use --report"),
         (["-o", "BUDGET"], "would be overwritten"),
         (["-o", "no/such/folder.txt"], "does not exist"),
     ],
@@ -93,6 +95,21 @@ def test_a_report_goes_to_a_file_as_it_would_to_a_pipe(shipped, command, tmp_pat
     words = ["run", shipped / "cadmium.yaml", "--draws", 1000]
     assert command(*words, "-o", tmp_path / "out.txt").stdout == ""
     assert (tmp_path / "out.txt").read_text(encoding="utf-8") == command(*words).stdout
+
+
+def test_the_ending_of_a_file_chooses_its_format(shipped, command, tmp_path):
+    words, path = ["run", shipped / "cadmium.yaml", "--method", "gum"], tmp_path / "out.json"
+    command(*words, "-o", path)
+    assert json.loads(path.read_text(encoding="utf-8"))["format"] == 1
+    command(*words, "-o", path, "--format", "csv")
+    assert path.read_text(encoding="utf-8").startswith("case,output")
+
+
+def test_a_missing_extra_names_its_packages():
+    with pytest.raises(
+        uncertainty_cli.BudgetError, match=r'pip install "jinja2\S*" "matplotlib\S*"$'
+    ):
+        import_extra("no_such_module", "plots", "a report")
 
 
 def test_every_example_is_listed_and_printed_whole(shipped, command):

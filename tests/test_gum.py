@@ -119,3 +119,11 @@ def test_no_limit_is_passed_by_a_first_order_that_fails(write, command, method):
     outcome = command("check", write(normals("x^2", head=head, x=(0, 10))))
     assert outcome.exit_code == 1
     assert "First order fails here" in " ".join(outcome.stdout.split())
+
+
+def test_nor_at_a_point_of_a_batch(write, command, tmp_path):
+    head = "parameters: {p: 1}\nchecks: [{output: y, max_u: 1000}]"
+    budget, points = write(normals("(p + x)^2", head=head, x=(0, 3))), write("p\n0\n90\n", "p.csv")
+    assert command("batch", budget, points, "-o", tmp_path / "out.csv").exit_code == 1
+    lines = (tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()
+    assert [line.rpartition(",")[2] for line in lines] == ["status", "1", "0"]

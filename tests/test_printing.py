@@ -133,6 +133,19 @@ def test_the_papers_tables_come_first_and_fit_80_columns(shipped, command):
     )
 
 
+@pytest.mark.parametrize("name", ["starter", "end-gauge", "impedance", "cadmium"])
+def test_shipped_budgets_need_no_continued_table(shipped, command, name):
+    assert "continued" not in command("run", shipped / f"{name}.yaml", "--draws", 1000).stdout
+
+
+def test_a_spread_keeps_its_own_unit_in_the_budget(write, command):
+    path = write(measured("30 deg", "3 arcsec", "outputs: {y: arcsec}"))
+    lines = command("run", path, "--method", "gum").stdout.splitlines()
+    assert "x 30.00000 deg 3.0 arcsec normal ∞ 1 3.0 arcsec █████ 100%" in [
+        " ".join(x.split()) for x in lines
+    ]
+
+
 def test_many_cases_wrap_into_further_tables(write, command):
     cases = ", ".join(f"case{n}: {{p: {n}00 m}}" for n in range(1, 15))
     path = write(measured("p", "3 mm", f"parameters: {{p: 1 m}}\ncases: {{{cases}}}"))

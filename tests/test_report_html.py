@@ -191,7 +191,7 @@ def test_a_missing_extra_gives_one_line(module, command, write, tmp_path, monkey
     outcome = command("run", write(EXACT), "--report", tmp_path / "report.html")
     assert outcome.exit_code == 2
     [line] = outcome.stderr.splitlines()
-    assert ".[plots]" in line
+    assert "pip install" in line
 
 
 def test_a_failed_check_comes_first_and_a_refuted_result_is_not_stressed(report, write):

@@ -4,6 +4,7 @@ import difflib
 import importlib
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import ModuleType
 
@@ -88,6 +89,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 def listing(names: Iterable[str], most: int = 12) -> str:
     """Names for a message, cut short where there are many."""
     items = list(names)
+    most += len(items) == most + 1
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 
@@ -97,7 +99,15 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise BudgetError(
-            f"{purpose} needs {module.partition('.')[0]}: "
-            f'in the project\'s folder, run pip install ".[{extra}]"'
-        ) from error
+        missing = f"{purpose} needs {module.partition('.')[0]}, which is in the extra '{extra}'"
+        raise BudgetError(f"{missing}: pip install {_requirements(extra)}") from error
+
+
+def _requirements(extra: str) -> str:
+    """By name, since the program may have been installed from a URL, and not a folder."""
+    from importlib import metadata
+
+    with suppress(metadata.PackageNotFoundError):
+        lines = metadata.requires("uncertainty-cli") or ()
+        return " ".join(f'"{x.partition(";")[0].strip()}"' for x in lines if f"'{extra}'" in x)
+    return f'".[{extra}]"'

@@ -11,7 +11,8 @@ from uncertainty_cli.checks.criteria import Comparison, Criterion, compare, limi
 from uncertainty_cli.checks.figures import RANGED
 from uncertainty_cli.methods.analysis import analyse, chosen_methods
 from uncertainty_cli.methods.request import Conformance, Request
-from uncertainty_cli.methods.results import Analysis, Probability
+from uncertainty_cli.methods.results import Analysis, Gum, Probability
+from uncertainty_cli.model.arrays import Mask
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Evidence:
 
     def method(self, criterion: Criterion) -> str:
         return method_for(criterion, self.analysis.problem, self.analysis.settings)
+
+    def unsound(self, criterion: Criterion) -> Mask:
+        """(rows,): where the figures rest on a first order that fails."""
+        frv = self.analysis.frv
+        law = {"gum": self.analysis.gum, "frv": frv and frv.random}.get(self.method(criterion))
+        if criterion.kind == "gum_valid" or not isinstance(law, Gum) or law.fails is None:
+            return np.zeros(self.analysis.problem.rows, dtype=bool)
+        return np.asarray(law.fails[list(criterion.check.targets)].any(axis=0))
 
     def compare(self, criterion: Criterion) -> list[Comparison]:
         answer = self._answer(criterion) if criterion.kind == "min_conformance" else None

@@ -17,7 +17,7 @@ from uncertainty_cli.checks.figures import RANGED, draws_of
 from uncertainty_cli.checks.verdicts import Judged, Verdict, Word
 from uncertainty_cli.methods.monte_carlo import MAX_DRAWS_TIMES_OUTPUTS
 from uncertainty_cli.methods.request import Request
-from uncertainty_cli.methods.results import Analysis, Gum
+from uncertainty_cli.methods.results import Analysis
 from uncertainty_cli.methods.run import Run, case_warnings, run_cases
 from uncertainty_cli.model.arrays import Array
 
@@ -149,6 +149,7 @@ class _Reading:
         self._criterion, self._contributors = criterion, contributors
         self._analysis, self._method = evidence.analysis, evidence.method(criterion)
         self._sides = sides = evidence.compare(criterion)
+        self._unsound = evidence.unsound(criterion)
         targets = list(criterion.check.targets)
         # Each is (sides, targets, rows).
         self._ranks = np.array([np.select([x.fails, x.passes], [0, 2], 1)[targets] for x in sides])
@@ -175,7 +176,7 @@ class _Reading:
         for finding in analysis.findings:
             if finding.fatal and finding.rows[row]:
                 return replace(bare, cause=finding.cause)
-        if word == "pass" and kind != "gum_valid" and self._first_order_fails(row):
+        if word == "pass" and self._unsound[row]:
             return replace(bare, cause="first order fails here, so judge it by Monte Carlo")
         unit = target.output.unit if kind == "within" else target.output.unit.difference()
         return replace(
@@ -188,13 +189,6 @@ class _Reading:
             if word == "pass"
             else self._contributors.largest(self._method, check.alpha, found.quantity, at),
         )
-
-    def _first_order_fails(self, row: int) -> bool:
-        frv = self._analysis.frv
-        law = {"gum": self._analysis.gum, "frv": frv and frv.random}.get(self._method)
-        if not isinstance(law, Gum) or law.fails is None:
-            return False
-        return bool(law.fails[list(self._criterion.check.targets), row].any())
 
     def _filled(self, verdict: Verdict, found: Comparison, at: tuple[int, int]) -> Verdict:
         def pick(figures: Array) -> float:

@@ -40,6 +40,7 @@ def rows_passing(analysis: Analysis, request: Request) -> Mask:
         passing = passing & ~more.analysis.failed
     with np.errstate(all="ignore"):
         for criterion, evidence in sources.items():
+            passing &= ~evidence.unsound(criterion)
             for comparison in evidence.compare(criterion):
                 passing &= comparison.passes[list(criterion.check.targets)].all(axis=0)
     return passing

@@ -43,7 +43,9 @@ class Suite:
                 yield self._outcome(budget, pairs.get(path))
         for old in missing:
             path = Path(old.budget.path or old.budget.title or "baseline")
-            cause = "this budget is in the baseline, and is not among those that were found"
+            cause = (
+                "this budget of the baseline is not at its path, as seen from the working folder"
+            )
             lost = tuple(gone(result, Location(str(path)), cause) for result in old.results)
             yield Outcome(path, old.budget.title or "", changes=lost)
 

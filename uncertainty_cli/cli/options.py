@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
+from click.core import ParameterSource
 
 from uncertainty_cli.budget.settings import METHODS, Settings
 from uncertainty_cli.errors import BudgetError, Location
@@ -14,6 +15,9 @@ Command: TypeAlias = Callable[..., Any]
 
 # Each reader says in its own words what is wrong with a path.
 PATH = click.Path(path_type=Path, readable=False)
+
+_ENDINGS = {".json": "json", ".md": "markdown", ".csv": "csv", ".html": "html", ".xml": "xml"}
+_OTHER_OPTIONS = {"html": "use --report of run or repeats", "xml": "use --junit of check"}
 
 # By setting: its option, the word for its value, and its help.
 _SETTINGS = {
@@ -80,6 +84,24 @@ def format_option(*formats: str) -> Callable[[Command], Command]:
     return click.option("--format", "form", type=kinds, default="table", help="Form of the report.")
 
 
+def output_option(command: Command) -> Command:
+    """The command gets `output`. Its ending chooses the format, unless --format does."""
+
+    @functools.wraps(command)
+    def settled(form: str, output: Path | None, **arguments: Any) -> Any:
+        context = click.get_current_context()
+        ending = output.suffix.lower() if output else ""
+        if ending in _ENDINGS and context.get_parameter_source("form") is ParameterSource.DEFAULT:
+            [option] = (x for x in context.command.params if x.name == "form")
+            if (form := _ENDINGS[ending]) not in getattr(option.type, "choices", ()):
+                fix = _OTHER_OPTIONS.get(form, "choose one with --format")
+                raise BudgetError(f"-o cannot write {ending} here", Location(str(output)), fix)
+        return command(form=form, output=output, **arguments)
+
+    text = "Write the report here, in the format that its ending names."
+    return click.option("-o", "--output", type=PATH, metavar="FILE", help=text)(settled)
+
+
 set_option = click.option(
     "--set",
     "assignments",
@@ -90,9 +112,6 @@ set_option = click.option(
 )
 case_option = click.option(
     "--case", "cases", metavar="NAME", multiple=True, help="Only this case; repeat for more."
-)
-output_option = click.option(
-    "-o", "--output", type=PATH, metavar="FILE", help="Write the report here, not to the terminal."
 )
 workers_option = click.option(
     "--workers", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 from uncertainty_cli.cli import options
+from uncertainty_cli.cli.example import shipped_files
 from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings, progress_bar
+from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.files.atomic import refuse_overwrite
 
 
@@ -51,6 +53,9 @@ def command(
     from uncertainty_cli.report.run_document import run_blocks
     from uncertainty_cli.report.text_formats import markdown, strict_json
 
+    if not path.exists() and path.stem in shipped_files():
+        fix = f"to save the example, run: uncertainty example {path.stem} > {path.stem}.yaml"
+        raise BudgetError("there is no such file", Location(str(path)), fix)
     budget = load_budget(path)
     for written in filter(None, (output, report)):
         refuse_overwrite(written, path, *budget.files)

@@ -7,6 +7,7 @@ import numpy as np
 
 from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.findings import failed_rows
+from uncertainty_cli.budget.inputs import Part
 from uncertainty_cli.budget.problem import Problem
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.methods import conformance, curvature, frv
@@ -94,7 +95,7 @@ class _Steps:
         problem, parts, request = self._remaining(), self._problem.budget.parts, self._request
         law = Propagation(problem, parts, request)
         gum, self._noise = law.result(self._settings), law.noise
-        if self._methods != {"gum"}:
+        if self._methods != {"gum"} and request.details:
             cause = (
                 "the uncertainty of {} is too small beside its terms for 64-bit numbers to resolve"
             )
@@ -108,21 +109,25 @@ class _Steps:
         for number in self._asked("gum"):
             window = conformance.limits(problem, request.conformance[number])
             self._answers[number] = conformance.by_distribution(gum, window)
+        gum = self._probed(gum, law, parts)
         if not request.details:
             return gum
+        return replace(gum, u_second_order=curvature.second_order(problem, gum.u))
+
+    def _probed(self, gum: Gum, law: Propagation, parts: tuple[Part, ...]) -> Gum:
+        if not law.probed:
+            return gum
+        problem = self._remaining()
         fails = curvature.first_order_fails(problem, parts, gum.u, law.noise)
         self._findings += curvature.failure_findings(problem, fails)
-        return replace(gum, u_second_order=curvature.second_order(problem, gum.u), fails=fails)
+        return replace(gum, fails=fails)
 
     def _linear(self, cuts: tuple[Cut, ...]) -> Gum:
         problem, parts, request = self._remaining(), self._problem.budget.aleatoric, self._request
         law = Propagation(problem, parts, request)
         random = law.result(self._settings)
         self._findings += law.findings(fatal=True)
-        if request.details:
-            fails = curvature.first_order_fails(problem, parts, random.u, law.noise)
-            self._findings += curvature.failure_findings(problem, fails)
-            random = replace(random, fails=fails)
+        random = self._probed(random, law, parts)
         for number in self._asked("frv"):
             windows = conformance.narrowed(problem, request.conformance[number], cuts)
             self._answers[number] = conformance.by_distribution(random, *windows)
@@ -163,4 +168,5 @@ def _validation(
     u = np.where(gum.u > 0, np.fmin(gum.u, mc.u), mc.u)
     error = np.where(low > high, *mc.errors.interval)
     allowed = np.fmax(tolerance(problem, u, settings.digits), np.where(mc.u < noise, 4 * noise, 0))
-    return Validation(np.maximum(low, high), allowed, error)
+    covers = np.abs(np.array(mc.interval) - gum.mean).max(axis=0) <= expanded + allowed
+    return Validation(np.maximum(low, high), allowed, error, covers)

@@ -108,23 +108,24 @@ def first_order_fails(problem: Problem, parts: tuple[Part, ...], u: Array, noise
     probes = int(np.clip(4_000_000 // max(variables, 1), 2, _PROBES))
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (variables, 1, probes))
     program = Program(budget.graph, [output.node for output in budget.outputs])
-    misses = blank(problem)
+    allowed, fails = u / 2 + 1000 * noise, np.zeros(u.shape, dtype=bool)
     for rows in slices(problem.rows, CACHED_NUMBERS // (budget.widest * probes)):
         some = problem.take(rows)
         with np.errstate(all="ignore"):
             centre, steps = expectations(some, parts), _steps(some, parts, signs)
-            at = [
+            at = [program.values(centre)] + [
                 program.values(centre | {x: centre[x] + t * step for x, step in steps.items()})
-                for t in (0, 1, _NEAR, -_NEAR)
+                for t in (1, _NEAR, -_NEAR)
             ]
             for output in budget.outputs:
                 middle, far, ahead, behind = (values[output.node] for values in at)
                 miss = far - middle - (ahead - behind) / (2 * _NEAR)
-                miss = np.where(np.isfinite(miss), miss, 0.0)
-                misses[output.targets, rows] = (
-                    np.hypot.reduce(miss, axis=2, initial=0) / probes**0.5
+                unit = np.where(
+                    allowed[output.targets, rows] > 0, allowed[output.targets, rows], 1e-300
                 )
-    return misses > u / 2 + 1000 * noise
+                miss = np.where(np.isfinite(miss), miss, 0.0) / unit[:, :, np.newaxis]
+                fails[output.targets, rows] = np.mean(miss * miss, axis=2) > 1
+    return fails & np.isfinite(allowed)
 
 
 def failure_findings(problem: Problem, fails: Mask) -> list[Finding]:

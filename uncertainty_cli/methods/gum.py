@@ -33,12 +33,12 @@ class _Plan:
     program: Program
 
 
-def _plan(budget: Budget, family: Family, leaves: tuple[int, ...], details: bool) -> _Plan:
+def _plan(budget: Budget, family: Family, leaves: tuple[int, ...], with_noise: bool) -> _Plan:
     graph = budget.graph.copy()
     roots = family.roots(graph)
     found = [adjoints(root, leaves) for root in roots]
     slopes = [{leaf: each[leaf].index for leaf in leaves if leaf in each} for each in found]
-    errors = [RoundingError(graph, each) for each in found] if details else []
+    errors = [RoundingError(graph, each) for each in found] if with_noise else []
     wanted = [root.index for root in roots] + [node for each in slopes for node in each.values()]
     wanted += [node for error in errors for node in error.nodes]
     return _Plan(slopes, [root.index for root in roots], errors, Program(graph, wanted))
@@ -63,11 +63,13 @@ class Propagation:
 
     def __init__(self, problem: Problem, parts: tuple[Part, ...], request: Request) -> None:
         self._problem, self._parts, self._details = problem, parts, request.details
+        # No limit may be passed by a first order that fails, so checks need the probe too.
+        self.probed = request.details or bool(problem.budget.checks)
         budget = problem.budget
         self._sources = budget.derived(sources)
         self.mean, self.u = blank(problem), blank(problem)
         self._dof = blank(problem, np.inf) if problem.dofs else np.full((1, 1), np.inf)
-        self.noise = blank(problem, 0)  # a bound on the rounding error of the mean; a detail
+        self.noise = blank(problem, 0)  # a bound on the rounding error of the mean, if probed
         groups = (source for source in self._sources if source.group and problem.dofs)
         self._doubtful = {source: np.zeros(self.u.shape, dtype=bool) for source in groups}
         listed = self._details and len(parts) * problem.value.size <= _MAX_KEPT_NUMBERS
@@ -83,7 +85,7 @@ class Propagation:
 
     def _run(self, family: Family, workers: int) -> None:
         leaves = tuple(part.leaf for part in self._parts)
-        plan = self._problem.budget.derived(_plan, family, leaves, self._details)
+        plan = self._problem.budget.derived(_plan, family, leaves, self.probed)
 
         def work(span: slice) -> None:
             with np.errstate(all="ignore"):
@@ -105,8 +107,9 @@ class Propagation:
                 self._dof[place] = variance.dof(problem.dofs).ravel()
                 for source, doubt in variance.doubts(problem.dofs):
                     self._doubtful[source][place] = doubt.ravel()
-            if self._details:
+            if self.probed:
                 self.noise[place] = plan.errors[number].bound(values).ravel()
+            if self._details:
                 self._list(place, slopes, variance)
                 self._keep_direction(place, variance)
 

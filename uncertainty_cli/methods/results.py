@@ -72,6 +72,7 @@ class Validation:
     distance: Array  # the larger of the two
     tolerance: Array
     error: Array  # the sampling error of the distance
+    covers: Mask  # the GUM's interval holds that of Monte Carlo, within the tolerance
 
     @property
     def valid(self) -> Mask:

@@ -22,7 +22,9 @@ def run_check_blocks(judged: Judged) -> list[Block]:
     )
     if judged.skipped:
         blocks.append(
-            Paragraph(f"Not judged, for want of their methods: {listing(judged.skipped)}.")
+            Paragraph(
+                f"Not judged, since --method leaves out what they need: {listing(judged.skipped)}."
+            )
         )
     return [Heading("Checks"), *blocks] if blocks else []
 

@@ -15,6 +15,8 @@ class Table:
     # Further columns that hold words. The rest hold figures, which align right and never break.
     words: Sequence[int] = ()
     caption: str = ""
+    # A column that says little here. A terminal drops it if that saves wrapping the table.
+    spare: int | None = None
 
 
 @dataclass(frozen=True)

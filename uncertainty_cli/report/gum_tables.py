@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from uncertainty_cli.budget.forms import PURE_KEYS
 from uncertainty_cli.budget.inputs import Part
 from uncertainty_cli.budget.problem import Problem
+from uncertainty_cli.budget.units import Unit
 from uncertainty_cli.methods.gum import truncated
 from uncertainty_cli.methods.results import Analysis, Contribution, Gum, Validation
 from uncertainty_cli.model.arrays import Array
@@ -50,18 +52,28 @@ def budget_table(analysis: Analysis, gum: Gum, scale: Scale, title: str) -> Tabl
     total = [name, scale.value(gum.mean), "", "", dof_text(gum.dof[scale.at]), ""]
     notes = ["* Epistemic, taken as random."] * bool(problem.budget.epistemic)
     if any(part.size > 1 for part in problem.budget.parts):
-        notes.append("The elements of an input with an axis are summed as squares.")
-    return Table(
-        title, _HEADER, [*lines, [*total, scale.spread(gum.u), ""]], 1, (3,), " ".join(notes)
-    )
+        notes.append("With an axis, sensitivity and u(y) are root sums of squares over it.")
+    lines.append([*total, scale.spread(gum.u), ""])
+    spare = None if problem.dofs else _HEADER.index("dof")
+    return Table(title, _HEADER, lines, 1, (3,), " ".join(notes), spare)
+
+
+def _spread_unit(problem: Problem, part: Part) -> Unit:
+    """The unit in which the budget stated the spread: seconds, say, of an angle in degrees."""
+    own = problem.budget.inputs[part.input].unit
+    units = (x.unit for key, x in part.arguments.items() if key not in PURE_KEYS)
+    return next((x for x in units if (x.dimension, x.kind) == (own.dimension, own.kind)), own)
 
 
 def _input_cells(
     problem: Problem, part: Part, values: dict[int, Array], row: int, digits: int
 ) -> list[str]:
     item, shape = problem.budget.inputs[part.input], problem.shapes[part.leaf]
-    u = in_row(shape.u, row) / item.unit.factor
-    rounder = Rounder.by(u.max(), digits, item.unit.text)
+    unit, spreads = _spread_unit(problem, part), in_row(shape.u, row)
+    u, rounder = (
+        spreads / unit.factor,
+        Rounder.by(spreads.max() / item.unit.factor, digits, item.unit.text),
+    )
     # The value stands with the first part, so that the estimates add up to the input's.
     if part is item.parts[0]:
         estimate = item.unit.from_si(in_row(values[item.value] + shape.mean, row))
@@ -71,14 +83,14 @@ def _input_cells(
     return [
         part.input + "*" * (part.role == "epistemic"),
         "varies" if np.ptp(estimate) else rounder.quantity(estimate[0]) if estimate[0] else "0",
-        span_text(u, item.unit.text, digits) if np.ptp(u) else rounder.quantity(u[0]),
+        span_text(u, unit.text, digits) if np.ptp(u) else significant(u[0], digits, unit.text),
         _SHORT.get(part.shape, part.shape),
         stated(dof, digits=6) if dof < 1e9 else "∞",
     ]
 
 
 def _sensitivity(problem: Problem, line: Contribution, part: Part, scale: Scale) -> str:
-    unit = problem.budget.inputs[part.input].unit
+    unit = _spread_unit(problem, part)
     value = line.sensitivity[scale.at] * unit.factor / scale.unit.factor
     return stated(value, sensitivity_unit(scale.unit, unit), 3) if value else "0"
 
@@ -127,14 +139,21 @@ def _is_marginal(validation: Validation, at: tuple[int, int]) -> bool:
     return bool(abs(validation.distance[at] - validation.tolerance[at]) < 2 * validation.error[at])
 
 
-def validation_sentence(validation: Validation, scale: Scale) -> str:
+def validation_sentence(validation: Validation, scale: Scale, coverage: float) -> str:
     at, unit = scale.at, scale.unit
     if not math.isfinite(validation.distance[at]):
         return "Monte Carlo does not validate the law of propagation (JCGM 101, section 8)."
     distance = significant(validation.distance[at] / unit.factor, 2, unit.text)
     tolerance = significant(validation.tolerance[at] / unit.factor, 1, unit.text)
-    facts = f"the intervals differ by {distance}, and JCGM 101 section 8 allows {tolerance}"
+    facts = (
+        f"the {percent(coverage)} intervals differ by {distance}, "
+        f"and JCGM 101 section 8 allows {tolerance}"
+    )
     if _is_marginal(validation, at):
         return f"The validation by Monte Carlo is too close to call without more draws: {facts}."
-    verdict = "validates" if validation.valid[at] else "does not validate"
-    return f"Monte Carlo {verdict} the law of propagation: {facts}."
+    if validation.valid[at]:
+        return f"Monte Carlo validates the law of propagation: {facts}."
+    advice = (
+        "it errs on the wide side" if validation.covers[at] else "report the Monte Carlo interval"
+    )
+    return f"Monte Carlo does not validate the law of propagation: {facts}; {advice}."

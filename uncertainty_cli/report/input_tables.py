@@ -34,14 +34,21 @@ def in_row(values: Array, row: int) -> Array:
 
 def span_text(values: Array, unit: str, digits: int = 12) -> str:
     """One figure, or the range of those that the elements have."""
+    digits = digits if np.ptp(values) == 0 else min(digits, 6)
     ends = dict.fromkeys(stated(x, digits=digits) for x in (values.min(), values.max()))
     return with_unit(" to ".join(ends), unit)
 
 
 def sensitivity_unit(output: Unit, source: Unit) -> str:
     above, below = output.text, source.text
-    if above == below or below == "1":
-        return "1" if above == below else above
+    if (output.factor, output.dimension, output.kind) == (
+        source.factor,
+        source.dimension,
+        source.kind,
+    ):
+        return "1"
+    if below == "1":
+        return above
     if below.startswith("1/") and below[2:].isalpha():
         return below[2:] if above == "1" else f"{_bracketed(above)}·{below[2:]}"
     return f"{_bracketed(above)}/{_bracketed(below)}"
@@ -140,7 +147,7 @@ def _correlation_notes(run: Run) -> Iterable[str]:
             )
             yield f"{', '.join(pairs) or f'{group.names} are uncorrelated'}."
         else:
-            yield f"A {size} × {size} correlation matrix: {group.names}."
+            yield f"Correlated by a matrix of {size} × {size}: {group.names}."
 
 
 def extreme_values(problem: Problem, cut: Cut) -> dict[str, Interval]:

@@ -38,14 +38,12 @@ def interval_picture(analysis: Analysis, scales: dict[str, Scale], title: str) -
                 round((end[scale.at] - value[scale.at]) / reach * half) for end in (*whole, *random)
             )
             has_random = random.high[scale.at] > random.low[scale.at]
-            cells = (
-                "█"
-                if has_random and inner_first <= i <= inner_last
-                else "░"
-                if first <= i <= last
-                else " "
-                for i in range(-half, half + 1)
-            )
+            cells = [" "] * (2 * half + 1)
+            cells[half + first : half + last + 1] = "░" * (last - first + 1)
+            for place in (
+                range(max(inner_first, first), min(inner_last, last) + 1) if has_random else ()
+            ):
+                cells[half + place] = "█"
             lines.append(
                 f"  {label:<{label_width}}  {''.join(cells)}  {scale.interval(whole):>{text_width}}"
             )

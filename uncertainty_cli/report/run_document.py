@@ -79,7 +79,9 @@ def _budget(run: Run, gum: Gum, scale: Scale) -> Iterator[Block]:
     yield budget_table(run.analysis, gum, scale, f"Uncertainty budget of {subject(run, scale.at)}")
     yield Paragraph(certificate_line(run.analysis, gum, scale), "strong")
     if run.analysis.validation:
-        yield Paragraph(validation_sentence(run.analysis.validation, scale))
+        yield Paragraph(
+            validation_sentence(run.analysis.validation, scale, run.analysis.settings.coverage)
+        )
 
 
 def _correlations(run: Run) -> Iterator[Block]:

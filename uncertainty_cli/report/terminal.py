@@ -1,5 +1,6 @@
 """Reports for a terminal, or for a pipe that stands in for one."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -14,6 +15,7 @@ from uncertainty_cli.errors import printable
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Picture, Table
 
 _TONES = {"plain": "", "strong": "bold", "good": "bold green", "bad": "bold red"}
+_FIGURES = re.compile(r" +\[[^\]]*\]\s?\S*$")
 _LONG_WORD = 24  # a longer one may break
 _STAND_INS = {
     **{"±": "+/-", "×": "x", "−": "-", "–": "-", "…": "...", "·": "*", "°": "deg", "√": "sqrt"},
@@ -61,8 +63,11 @@ def show(blocks: Iterable[Block], console: Console) -> None:
                 console.print(Text(plain(text), _TONES[tone]))
             case Picture(title, lines):
                 console.print(Text(plain(title), "bold"))
-                for line in lines:
-                    console.print(Text(plain(line)), soft_wrap=True)
+                is_wide = max(cell_len(plain(line)) for line in lines) > console.width
+                for line in map(plain, lines):
+                    # The figures at the end of a line are in the tables too.
+                    text = _FIGURES.sub("", line) if is_wide else line
+                    console.print(Text(text), soft_wrap=True)
             case Table():
                 header, *rows = ([*map(plain, row)] for row in (block.header, *block.rows))
                 title, caption = plain(block.title), plain(block.caption)
@@ -81,6 +86,10 @@ def _show_table(table: Table, console: Console) -> None:
         least.append(max([1, *unbroken, *(() if column in words else map(cell_len, cells))]))
         body.append(max([least[-1], *map(cell_len, cells)]))
         most.append(max([body[-1], *map(cell_len, head.splitlines())]))
+    tightest = sum(least) + len(least) - 1
+    if (spare := table.spare) is not None and 0 < tightest - console.width <= least[spare] + 1:
+        _show_table(_without(table, spare), console)
+        return
     # Columns move closer together if that saves wrapping the table.
     gap = 1 if 0 < sum(least) + 2 * (len(least) - 1) - console.width < len(least) else 2
     for number, columns in enumerate(_pages(table.keys, least, most, console.width, gap)):
@@ -103,6 +112,12 @@ def _show_table(table: Table, console: Console) -> None:
         # Figures never break, even where the console is narrower than one column of them.
         page.width = sum(widths) + gap * (len(widths) - 1)
         console.print(page, crop=False)
+
+
+def _without(table: Table, column: int) -> Table:
+    header, *rows = ([*row[:column], *row[column + 1 :]] for row in (table.header, *table.rows))
+    words = [x - (x > column) for x in table.words if x != column]
+    return replace(table, header=header, rows=rows, words=words, spare=None)
 
 
 def _pages(
