@@ -98,6 +98,7 @@ def command(
     from uncertainty_cli.repeats.derived import check_folder, derive, write_budget
     from uncertainty_cli.repeats.reading import read_scans
     from uncertainty_cli.repeats.scans import Selection
+    from uncertainty_cli.report.repeats_caveats import budget_description
     from uncertainty_cli.report.repeats_document import repeats_blocks
     from uncertainty_cli.report.repeats_json import all_warnings, repeats_csv, repeats_json
     from uncertainty_cli.report.repeats_page import repeats_content
@@ -117,7 +118,7 @@ def command(
             request = Request(workers or available_cores(), progress)
             derived = derive(study, study.estimates, expression, settings, request)
         if folder:
-            write_budget(derived.draft, folder)
+            write_budget(derived.draft, folder, budget_description(derived))
     elif folder or expression:
         raise BudgetError(
             f"{scans.readings[0].size:,} coordinates are too many for a budget's matrices; "

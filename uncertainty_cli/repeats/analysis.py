@@ -19,7 +19,7 @@ from uncertainty_cli.repeats.scans import Floats, Scans
 
 MAX_COORDINATES = 2000  # points × values, for the matrices
 FEWEST_REPETITIONS = 2
-_QUIET = 0.9  # of the σ of all blocks
+_QUIET = 0.9  # of the σ of all repetitions
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,19 @@ class Study:
     growing: tuple[tuple[int, Floats], ...]
     estimates: Estimates | None  # None beyond MAX_COORDINATES
     warnings: tuple[str, ...]
+    caveats: tuple[str, ...]  # those of the warnings that bear on a budget from the chosen block
 
     @property
     def chosen_block(self) -> BlockFigures:
         return self.blocks[self.chosen]
 
-    def unthinned(self) -> Estimates:
-        """From all repetitions in the span of the chosen block, for the check of `every`."""
-        start = self.chosen_block.first - 1
-        return estimate(self.scans.readings[start : start + self.block_size * self.every])
+    def unthinned(self) -> tuple[Estimates, tuple[Effect, ...]]:
+        """Without `every`: the estimates over the span of the chosen block, and the effects."""
+        readings, start = self.scans.readings, self.chosen_block.first - 1
+        return (
+            estimate(readings[start : start + self.block_size * self.every]),
+            _effects(_split(readings, len(self.blocks)), self.coverage),
+        )
 
 
 def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float = 0.95) -> Study:
@@ -67,7 +71,7 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
     readings = scans.readings[::every]
     repetitions, points, values = readings.shape
     size = _block_size(scans, repetitions, count)
-    split = readings[: count * size].reshape(count, size, points, values)
+    split = _split(readings, count)
     blocks = tuple(
         block_figures(
             block, index * size * every + 1, ((index + 1) * size - 1) * every + 1, coverage
@@ -80,11 +84,9 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
     chosen, dies_away = choose_block([x.sigma for x in figures], [x.tails for x in figures], limit)
     runs = sorted({min(2**power, count) for power in range(count.bit_length() + 1)})
     series = readings[:, :, [dominant]]
-    effects = tuple(find_effect(split[..., i], (1 - coverage) / values) for i in range(values))
-    warnings = [*scans.warnings, *_warnings(scans, split, repetitions, dominant, dies_away)]
-    warnings += _too_quiet(
-        scans.names[dominant], [x.sigma for x in figures], chosen, effects[dominant]
-    )
+    effects = _effects(split, coverage)
+    caveats = _caveats(scans, split, dominant, dies_away)
+    caveats += _too_quiet(scans.names[dominant], series, figures[chosen].sigma, effects[dominant])
     return Study(
         scans=scans,
         every=every,
@@ -106,8 +108,19 @@ def study_blocks(scans: Scans, count: int = 4, every: int = 1, coverage: float =
             for run in runs
         ),
         estimates=estimate(split[chosen]) if points * values <= MAX_COORDINATES else None,
-        warnings=tuple(warnings),
+        warnings=(*scans.warnings, *_left_over(repetitions, count, size), *caveats),
+        caveats=tuple(caveats),
     )
+
+
+def _split(readings: Floats, count: int) -> Floats:
+    size = len(readings) // count
+    return readings[: count * size].reshape(count, size, *readings.shape[1:])
+
+
+def _effects(split: Floats, coverage: float) -> tuple[Effect, ...]:
+    values = split.shape[-1]
+    return tuple(find_effect(split[..., i], (1 - coverage) / values) for i in range(values))
 
 
 def estimate(block: Floats) -> Estimates:
@@ -161,30 +174,32 @@ def _dominant(scans: Scans, blocks: Sequence[BlockFigures]) -> int:
     return int(np.argmax([variances[i] if x == unit else -1 for i, x in enumerate(scans.units)]))
 
 
-def _too_quiet(name: str, sigmas: Sequence[float], chosen: int, effect: Effect) -> list[str]:
+def _too_quiet(name: str, series: Floats, sigma: float, effect: Effect) -> list[str]:
     """The least of several rough estimates is too small, unless an effect explains the rest."""
-    if not sigmas[chosen]:
+    if not sigma:
         return [
-            f"{name} does not vary in the chosen block, so table 5 understates its uncertainty; "
+            f"{name} does not vary in the chosen block, so its uncertainty is understated; "
             "try fewer blocks, and allow for the resolution in your budget"
         ]
-    share = sigmas[chosen] / math.sqrt(np.square(sigmas).mean())
-    if effect.significant or share > _QUIET:
+    share = sigma / math.sqrt(centred(series).var(0, ddof=1).mean())
+    if effect.found or share > _QUIET:
         return []
     return [
         f"the σ of {name} in the chosen block is {100 * (1 - share):.0f} % below that of all "
-        "blocks, which may be chance; table 5 is then too small, and fewer blocks are better"
+        "repetitions, though no effect was found to explain it; fewer blocks are better"
     ]
 
 
-def _warnings(
-    scans: Scans, split: Floats, repetitions: int, dominant: int, dies_away: bool | None
-) -> list[str]:
+def _left_over(repetitions: int, count: int, size: int) -> list[str]:
+    if not (left := repetitions - count * size):
+        return []
+    last = "repetition is" if left == 1 else f"{left} repetitions are"
+    return [f"the last {last} left over by {count} blocks of {size}"]
+
+
+def _caveats(scans: Scans, split: Floats, dominant: int, dies_away: bool | None) -> list[str]:
     count, size, points, values = split.shape
     warnings = []
-    if left := repetitions - count * size:
-        last = "repetition is" if left == 1 else f"{left} repetitions are"
-        warnings.append(f"the last {last} left over by {count} blocks of {size}, and not used")
     if points * values > MAX_COORDINATES:
         warnings.append(
             f"tables 4 and 5 are left out: {points * values:,} coordinates are more than the "

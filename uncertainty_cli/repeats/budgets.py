@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +18,8 @@ from uncertainty_cli.errors import printable
 from uncertainty_cli.files.tables import name_key
 from uncertainty_cli.model.parser import NAME
 from uncertainty_cli.repeats.analysis import Estimates, Study
+from uncertainty_cli.repeats.blocks import variance_dof
+from uncertainty_cli.repeats.correlation import centred
 from uncertainty_cli.repeats.scans import Floats
 
 BUDGET = "budget.yaml"
@@ -26,6 +30,7 @@ DOMINANT = "dominant-correlations.csv"
 WRITTEN = (POINTS, MEASUREMENTS, EFFECTS, BUDGET)  # the budget last: it needs the others
 # What a budget declares for each value, besides the value's own name.
 _ENDINGS = ("_measured", "_sigma", "_effect", "_effect_sigma", "_shift", "_shift_sigma")
+_DIGITS = 6  # of a σ: as fine as the matrices resolve a difference of correlated values
 
 
 @dataclass(frozen=True)
@@ -84,18 +89,39 @@ class Draft:
     def names(self) -> list[str]:
         return value_names(self.study.scans.names, self.expression)
 
+    @cached_property
+    def used(self) -> dict[int, str]:
+        """The values that the expression names, by their index. A budget holds no others."""
+        words, names = set(NAME.findall(self.expression)), dict(enumerate(self.names))
+        named = {i: x for i, x in names.items() if words & {x + end for end in ("", *_ENDINGS)}}
+        return named or names
+
+    @property
+    def has_effect(self) -> bool:
+        return any(self.study.effects[index].applied for index in self.used)
+
+    @property
+    def is_series(self) -> bool:
+        """Whether the result rests on one value at one point."""
+        return len(self.used) * len(self.study.scans.points) == 1
+
+    @property
+    def series_dof(self) -> float:
+        """Those behind the interval of table 2."""
+        block, [index] = self.study.chosen_block, self.used
+        series = self.study.scans.readings[block.first - 1 : block.last : self.study.every]
+        return round(variance_dof(centred(series[:, :, index])[np.newaxis]), 1)
+
     def table(self, name: str) -> str:
         if name == POINTS:
             return self._points()
-        points = range(len(self.study.scans.points))
-        labels = [f"{value}[{point}]" for point in points for value in self.names]
+        values = [self.study.dominant] if name == DOMINANT else self.used
+        cells = [(point, i) for point in range(len(self.study.scans.points)) for i in values]
+        kept = [point * len(self.names) + index for point, index in cells]
         matrix = self.estimates.effects if name == EFFECTS else self.estimates.measurements
-        kept = (
-            slice(self.study.dominant, None, len(self.names)) if name == DOMINANT else slice(None)
-        )
-        return _matrix(matrix[kept, kept], labels[kept])
+        return _matrix(matrix[np.ix_(kept, kept)], [f"{self.names[i]}[{x}]" for x, i in cells])
 
-    def budget(self, assumption: Assumption) -> str:
+    def budget(self, assumption: Assumption, description: str = "") -> str:
         block, settings = self.study.chosen_block, self.settings
         title = f"Repetitions {block.first} to {block.last} of {self.study.scans.source.name}"
         sections = {
@@ -113,6 +139,11 @@ class Draft:
         }
         text = "# Written by `uncertainty repeats`. The spreads are those of one repetition.\n"
         text += f"format: 1\ntitle: {quoted(title)}\n"
+        if description:
+            folded = textwrap.wrap(
+                quoted(description), 96, break_long_words=False, break_on_hyphens=False
+            )
+            text += "description:\n" + "".join(f"  {line}\n" for line in folded)
         for key, entries in sections.items():
             if lines := "".join(f"  {line}\n" for line in entries):
                 text += f"\n{key}:\n{lines}"
@@ -127,7 +158,8 @@ class Draft:
         return assumption.systematic and effect.mean_shift and effect.moved_point is None
 
     def _parameters(self, assumption: Assumption) -> Iterator[str]:
-        for index, (name, effect) in enumerate(zip(self.names, self.study.effects, strict=True)):
+        for index, name in self.used.items():
+            effect = self.study.effects[index]
             yield f"{name}_sigma:"
             yield f"  value: {{file: {POINTS}, column: {name}_sigma}}"
             yield from ("  per: point", *self._unit_key(index))
@@ -135,7 +167,8 @@ class Draft:
                 note = "from the blocks with the largest and the smallest scatter"
                 if not effect.found:
                     note = "the blocks do not differ significantly"
-                yield from (f"{name}_effect_sigma:", f"  value: {effect.applied!r}  # {note}")
+                yield f"{name}_effect_sigma:"
+                yield f"  value: {effect.applied:.{_DIGITS}g}  # {note}"
                 yield from self._unit_key(index)
             if self._has_shift(index, assumption):
                 note = f"set it to {effect.between_blocks:.3g} to include the drift of the means"
@@ -144,11 +177,13 @@ class Draft:
 
     def _inputs(self, assumption: Assumption) -> Iterator[str]:
         rectangle = "  epistemic: {{membership: rectangular, half_width: sqrt(3) * {}_sigma}}"
-        for index, name in enumerate(self.names):
+        # Correlated values share one sample, which Welch-Satterthwaite would count many times.
+        dof = f", dof: {self.series_dof:g}" if self.is_series else ""
+        for index, name in self.used.items():
             yield f"{name}_measured:"
             yield f"  value: {{file: {POINTS}, column: {name}_mean}}"
             yield from ("  per: point", *self._unit_key(index))
-            yield f"  aleatoric: {{pdf: normal, sigma: {name}_sigma}}"
+            yield f"  aleatoric: {{pdf: normal, sigma: {name}_sigma{dof}}}"
             if assumption.systematic:
                 yield from (f"{name}_effect:", "  per: point", *self._unit_key(index))
                 yield rectangle.format(f"{name}_effect")
@@ -157,37 +192,46 @@ class Draft:
                 yield rectangle.format(f"{name}_shift")
 
     def _correlations(self, assumption: Assumption) -> Iterator[str]:
-        entries = []
-        if assumption.correlated == "dominant":
+        entries, used = [], list(self.used.values())
+        if assumption.correlated == "dominant" and self.study.dominant in self.used:
             entries.append(([self.names[self.study.dominant]], "measured", DOMINANT))
         if assumption.correlated == "all":
-            entries.append((self.names, "measured", MEASUREMENTS))
-            entries += [(self.names, "effect", EFFECTS)] * assumption.systematic
+            entries.append((used, "measured", MEASUREMENTS))
+            entries += [(used, "effect", EFFECTS)] * assumption.systematic
         for names, role, file in entries:
             yield f"- between: [{', '.join(f'{name}_{role}' for name in names)}]"
             yield f"  matrix: {file}"
 
     def _sums(self, assumption: Assumption) -> Iterator[str]:
-        for index, name in enumerate(self.names):
+        for index, name in self.used.items():
             shift = f" + {name}_shift" * self._has_shift(index, assumption)
             yield f"{name}: {name}_measured{f' + {name}_effect' * assumption.systematic}{shift}"
 
     def _points(self) -> str:
-        figures = np.stack([self.estimates.means, self.estimates.sigmas], -1)
+        figures = np.stack([self.estimates.means, self.estimates.sigmas], -1)[:, list(self.used)]
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         # Names that differ only in letter case are told apart by an exact match.
-        writer.writerow([*(f"{x}_{y}" for x in self.names for y in ("mean", "sigma")), "point"])
+        headers = (f"{x}_{y}" for x in self.used.values() for y in ("mean", "sigma"))
+        writer.writerow([*headers, "point"])
         for name, row in zip(self.study.scans.points, figures, strict=True):
             # The names come last and are made plain, so that none can pass for a comment,
             # a sum, a formula or a delimiter.
             label = re.sub(r"^[-+]|[^\w .+-]", "_", name)
-            writer.writerow([*map(repr, row.ravel().tolist()), label])
+            writer.writerow([*(x for pair in row.tolist() for x in _rounded(*pair)), label])
         return buffer.getvalue()
 
 
 def quoted(text: str) -> str:
     return json.dumps(printable(text), ensure_ascii=False)
+
+
+def _rounded(mean: float, sigma: float) -> tuple[str, str]:
+    """Both to the same decimal place."""
+    if not sigma:
+        return repr(mean), "0"
+    places = _DIGITS - 1 - math.floor(math.log10(sigma))
+    return repr(round(mean, places)), repr(round(sigma, places))
 
 
 def _matrix(matrix: Floats, labels: list[str]) -> str:

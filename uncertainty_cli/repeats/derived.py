@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from uncertainty_cli.budget.loader import compile_budget
 from uncertainty_cli.budget.quantities import unlike
 from uncertainty_cli.budget.settings import Settings
@@ -16,6 +18,7 @@ from uncertainty_cli.methods.run import run_cases
 from uncertainty_cli.repeats import budgets
 from uncertainty_cli.repeats.analysis import Estimates, Study
 from uncertainty_cli.repeats.budgets import ASSUMPTIONS, BUDGET, WRITTEN, Assumption, Draft
+from uncertainty_cli.repeats.observed import Observed, each_repetition, observe
 
 _OPTION = Location("--derive")
 
@@ -36,8 +39,9 @@ class Derived:
     unit: str  # empty for a pure number
     draws: int
     rows: tuple[Row, ...]
-    unthinned: tuple[Row, ...]  # with `every`: the same from all repetitions of the block
     warnings: tuple[str, ...]
+    observed: Observed | None = None
+    unthinned: tuple[Row, ...] = ()  # with `every`: the same from all repetitions
 
 
 def derive(
@@ -47,11 +51,19 @@ def derive(
     draft = Draft(study, estimates, " ".join(text.split()), settings)
     with _tables(draft, [budgets.POINTS]) as path:
         draft = replace(draft, unit=_unit(draft, path))
+        results = each_repetition(draft, compile_budget(draft.budget(ASSUMPTIONS[0]), path))
     derived = _evaluate(draft, request)
+    warnings = derived.warnings
+    if lost := np.flatnonzero(~np.isfinite(results)).tolist():
+        numbers = listing(str(index + 1) for index in lost)
+        warnings += (f"the observed scatter leaves out repetition {numbers}: no result is defined",)
+    observed = observe(draft, results, derived.rows[-1].u, derived.draws)
+    derived = replace(derived, observed=observed, warnings=warnings)
     if study.every == 1:
         return derived
-    full = _evaluate(replace(draft, estimates=study.unthinned()), request)
-    return replace(derived, unthinned=full.rows)
+    estimates, effects = study.unthinned()
+    full = replace(draft, study=replace(study, effects=effects), estimates=estimates)
+    return replace(derived, unthinned=_evaluate(full, request).rows)
 
 
 @contextmanager
@@ -106,11 +118,9 @@ def _evaluate(draft: Draft, request: Request) -> Derived:
             warnings += [
                 f"table 5: {replace(finding, where=None).warning()}"
                 for finding in analysis.findings
-                # The expression need not use every value.
-                if not finding.cause.startswith("no output depends")
             ]
     shown = "" if unit.text == "1" else unit.text
-    return Derived(draft, shown, draws, (*rows,), (), (*dict.fromkeys(warnings),))
+    return Derived(draft, shown, draws, (*rows,), (*dict.fromkeys(warnings),))
 
 
 def _staged(request: Request, assumption: Assumption) -> Request:
@@ -140,11 +150,11 @@ def check_folder(folder: Path, others: Iterable[Path], overwrite: bool) -> None:
         raise BudgetError(f"this folder already holds {listing(present)}", where, fix)
 
 
-def write_budget(draft: Draft, folder: Path) -> None:
+def write_budget(draft: Draft, folder: Path, description: str) -> None:
     """The last assumption of table 5, with its tables."""
     folder.mkdir(parents=True, exist_ok=True)
     # If the writing is cut short, no old budget is left to read new tables.
     (folder / BUDGET).unlink(missing_ok=True)
     for name in WRITTEN:
-        text = draft.budget(ASSUMPTIONS[-1]) if name == BUDGET else draft.table(name)
+        text = draft.budget(ASSUMPTIONS[-1], description) if name == BUDGET else draft.table(name)
         write_text(folder / name, text)

@@ -98,7 +98,15 @@ def _sigmas(study: Study) -> Table:
         study, lambda i, x: [rounders[i].quantity(x.sigma), rounders[i].interval(*x.sigma_interval)]
     )
     header = ["Value", "Repetitions", "σ", f"{percent(study.coverage)} interval"]
-    return Table("Table 2. Standard deviations of one measurement", header, list(rows), 2)
+    caption = ""
+    if len(study.scans.points) > 1 and len(study.blocks) > 1:
+        caption = (
+            "The intervals take the points as independent, and are too narrow where they move "
+            "together. The test does not use them: it allows for that, for correlated "
+            "repetitions and for the number of comparisons."
+        )
+    title = "Table 2. Standard deviations of one measurement"
+    return Table(title, header, list(rows), 2, caption=caption)
 
 
 def _effects(study: Study) -> Table:
@@ -118,7 +126,7 @@ def _effects(study: Study) -> Table:
         rows,
         caption=(
             f"All tests together are at the {percent(1 - study.coverage)} level. "
-            "The effect's σ is √(largest σ² − smallest σ²), and counts only where a test says yes."
+            "The effect's σ is √(largest σ² − smallest σ²), and counts where either test says yes."
         ),
     )
 
@@ -131,6 +139,7 @@ def _autocorrelations(study: Study) -> Table:
     step = "from point to point, on through the scans"
     if len(study.scans.points) == 1:
         step = "from one repetition to the next"
+    no_matrices = " A single series has no matrices, so there is no table 4."
     return Table(
         "Table 3. Autocorrelations",
         ["Value", "Repetitions", "ρ at lag 1", *windows],
@@ -138,7 +147,7 @@ def _autocorrelations(study: Study) -> Table:
         2,
         caption=(
             f"Lags count {step}. Under {significant(study.tail_limit)} in both windows, "
-            "the correlations have died away."
+            "the correlations have died away." + no_matrices * (study.scans.readings[0].size == 1)
         ),
     )
 
@@ -161,24 +170,34 @@ def _matrices(study: Study, estimates: Estimates) -> Table:
 def _derived(study: Study, derived: Derived) -> Table:
     rounder = derived_rounder(derived, derived.unit)
     header = ["Assumption", "u", f"Shortest {percent(study.coverage)} interval"]
+    labels = _ASSUMPTIONS
+    if derived.draft.is_series:  # nothing to correlate, so the other rows repeat these
+        labels = {"correlated_systematic": "Scatter of the chosen block"}
+        if derived.draft.has_effect:
+            labels = {
+                "independent": "Scatter of the chosen block",
+                "correlated_systematic": "With the effect",
+            }
+    header += ["u from all repetitions"] * bool(derived.unthinned)
     rows = [
         [
-            _ASSUMPTIONS[row.assumption].format(study.scans.names[study.dominant]),
+            labels[row.assumption].format(study.scans.names[study.dominant]),
             rounder.quantity(row.u),
             rounder.interval(*row.interval),
+            *(rounder.quantity(full.u) for full in derived.unthinned[index : index + 1]),
         ]
-        for row in derived.rows
+        for index, row in enumerate(derived.rows)
+        if row.assumption in labels
     ]
-    if derived.unthinned:
-        header.append("u from all repetitions")
-        for row, full in zip(rows, derived.unthinned, strict=True):
-            row.append(rounder.quantity(full.u))
-    return Table(
-        f"Table 5. Uncertainty of {derived.draft.expression} from one repetition",
-        header,
-        rows,
-        caption=(
-            f"The intervals are about the mean, {rounder.quantity(derived.rows[-1].mean)}. "
-            f"Monte Carlo with {derived.draws:,} draws."
-        ),
+    caption = (
+        f"The intervals are about the mean, {rounder.quantity(derived.rows[-1].mean)}. "
+        f"Monte Carlo with {derived.draws:,} draws."
     )
+    if observed := derived.observed:
+        rows.append(["Observed", rounder.quantity(observed.sigma), *["–"] * (len(header) - 2)])
+        caption += (
+            " Observed is the standard deviation of the result itself "
+            f"over {observed.repetitions:,} repetitions."
+        )
+    title = f"Table 5. Uncertainty of {derived.draft.expression} from one repetition"
+    return Table(title, header, rows, caption=caption)

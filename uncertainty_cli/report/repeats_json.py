@@ -7,7 +7,8 @@ from uncertainty_cli.repeats.analysis import Study
 from uncertainty_cli.repeats.blocks import Figures
 from uncertainty_cli.repeats.correlation import census
 from uncertainty_cli.repeats.derived import Derived, Row
-from uncertainty_cli.report.repeats_verdict import verdict
+from uncertainty_cli.repeats.observed import Observed
+from uncertainty_cli.report.repeats_verdict import mismatch, verdict
 from uncertainty_cli.report.text_formats import csv_rows, plain_data
 from uncertainty_cli.version import __version__
 
@@ -18,7 +19,7 @@ _WITH_UNIT = ("mean", "sigma", "between_blocks", "u", "interval")
 
 
 def all_warnings(study: Study, derived: Derived | None) -> tuple[str, ...]:
-    return (*study.warnings, *(derived.warnings if derived else ()))
+    return (*study.warnings, *((*derived.warnings, *mismatch(derived)) if derived else ()))
 
 
 def repeats_json(study: Study, derived: Derived | None) -> dict[str, Any]:
@@ -60,6 +61,7 @@ def repeats_json(study: Study, derived: Derived | None) -> dict[str, Any]:
         "derive": derived
         and {"expression": derived.draft.expression, "unit": derived.unit or None},
         "derived": [*map(_row, derived.rows)] if derived else [],
+        "observed": derived and derived.observed and _observed(derived.observed),
         **({"unthinned": [*map(_row, derived.unthinned)]} if derived and derived.unthinned else {}),
         "verdict": [paragraph.text for paragraph in verdict(study, derived)],
         "warnings": all_warnings(study, derived),
@@ -80,6 +82,11 @@ def _figures(figures: Figures) -> dict[str, Any]:
 
 def _row(row: Row) -> dict[str, Any]:
     return {"assumption": row.assumption, "mean": row.mean, "u": row.u, "interval": row.interval}
+
+
+def _observed(observed: Observed) -> dict[str, Any]:
+    agrees = observed.mismatch is None
+    return {"repetitions": observed.repetitions, "sigma": observed.sigma, "agrees": agrees}
 
 
 def repeats_csv(study: Study, derived: Derived | None) -> str:
@@ -110,3 +117,5 @@ def _sections(data: dict[str, Any]) -> Iterator[tuple[str, str, str, dict[str, A
         for row in data.get(section, ()):
             figures = {key: value for key, value in row.items() if key != "assumption"}
             yield section, row["assumption"], "", figures, data["derive"]["unit"]
+    if data["observed"]:
+        yield "observed", "", "", data["observed"], data["derive"]["unit"]

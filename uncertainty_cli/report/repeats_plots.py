@@ -9,7 +9,7 @@ from uncertainty_cli.repeats.analysis import Study
 from uncertainty_cli.repeats.blocks import BlockFigures
 from uncertainty_cli.repeats.correlation import centred
 from uncertainty_cli.repeats.scans import Floats
-from uncertainty_cli.report.plots import BLUE, GREY, ORANGE, Plot, label
+from uncertainty_cli.report.plots import BLUE, GREY, INK, ORANGE, Plot, label
 from uncertainty_cli.report.repeats_verdict import unit_of
 from uncertainty_cli.report.rounding import percent
 
@@ -59,7 +59,10 @@ def _means(axes: "Axes", study: Study, index: int) -> None:
     overall = series[0] - deviations[0]
     step = study.every * -(-study.repetitions // _MOST_DOTS)
     numbers = np.arange(1, len(series) + 1)
-    axes.plot(numbers[::step], deviations[::step], ".", color=GREY, alpha=0.45, ms=2.5, mew=0)
+    dots = numbers[::step], deviations[::step]
+    # Many dots are drawn smaller and paler, so that the lines of the blocks stand out.
+    size, alpha = (np.interp(len(dots[0]), (60, 1000), x) for x in ((3.6, 2.0), (0.85, 0.45)))
+    axes.plot(*dots, "o", color=INK, alpha=float(alpha), ms=float(size), mew=0)
     for block in study.blocks:
         level = [block.values[index].mean - overall] * 2
         axes.plot([block.first, block.last], level, color=_colour(study, block), lw=2)
