@@ -85,7 +85,7 @@ def test_memberships(result, keys, nominal, ends):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ("pdf: normal, expanded: 1", "expanded and k"),
+        ("pdf: normal, expanded: 1", "lacks k or coverage"),
         ("pdf: normal, sigma: 1, k: 2", "not stated by sigma and k"),
         ("pdf: normal, half_width: 1", "has no 'half_width'"),
         ("pdf: normal, expanded: 1, k: 0", "above zero"),

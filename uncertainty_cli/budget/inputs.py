@@ -3,7 +3,7 @@
 from collections import ChainMap
 from dataclasses import dataclass, replace
 
-from uncertainty_cli.budget import findings
+from uncertainty_cli.budget import findings, traps
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.forms import POSITION_KEYS, PURE_KEYS
 from uncertainty_cli.budget.lowering import Lowering
@@ -11,7 +11,7 @@ from uncertainty_cli.budget.quantities import optional_unit, read_quantities
 from uncertainty_cli.budget.schema import Data, InputSpec
 from uncertainty_cli.budget.settings import choice
 from uncertainty_cli.budget.statements import Role, Stated, observe, state
-from uncertainty_cli.budget.terms import Term, apply, measured, mismatch, shown_unit
+from uncertainty_cli.budget.terms import Term, apply, likely_meant, measured, mismatch, shown_unit
 from uncertainty_cli.budget.units import Unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location
@@ -80,7 +80,10 @@ def compile_input(
 
     standard = _standard(value, stated)
     if bare_unit and (difference := mismatch(standard, bare_unit)):
-        raise BudgetError(f"'{name}' does not match its unit: {difference}", name.where)
+        cause = f"'{name}' does not match its unit: {difference}"
+        raise BudgetError(cause, name.where, likely_meant(standard, bare_unit))
+    sizes = [x.typical for x in (value, *_figures_with_units(stated))]
+    traps.mind_degree_sign(bench, name, _unit(standard), next(filter(None, sizes), 0.0))
     term, parts = value, []
     for part in stated:
         figures = {
@@ -169,9 +172,8 @@ def _mind_corners(lowering: Lowering, corners: list[Term], value: Term, where: L
         )
 
 
-def _standard(value: Term, stated: list[Stated]) -> Term:
-    """The figure that tells the input's dimension: the value, or else the first that can."""
-    figures = [
+def _figures_with_units(stated: list[Stated]) -> list[Term]:
+    return [
         term
         for part in stated
         for key, terms in part.figures.items()
@@ -179,6 +181,11 @@ def _standard(value: Term, stated: list[Stated]) -> Term:
         for term, _ in terms
         if not term.is_zero
     ]
+
+
+def _standard(value: Term, stated: list[Stated]) -> Term:
+    """The figure that tells the input's dimension: the value, or else the first that can."""
+    figures = _figures_with_units(stated)
     if not value.is_zero or not figures:
         return value
     return min(figures, key=lambda term: term.is_share)
@@ -194,13 +201,13 @@ def _fitted(
             raise BudgetError(f"{key} must be a pure number", where, "delete the unit")
         return term
     if standard.takes_as_share(term):
-        own = replace(lowering, scope={"value": value}).named("value", where)
-        size = lowering.share(term, own, where)
+        size = replace(lowering, scope={"value": value}).share_of_value(term, where)
         return replace(standard, expr=size.expr, axis=size.axis, degrees=0.0, kelvins=0.0)
     if difference := mismatch(standard, term):
         fix = f"give it in {_unit(standard).text}, or as a share: 1 % of value"
         if "bare" in (term.kind, standard.kind):
             fix = "give both a unit, or the input a `unit`"
+        fix = likely_meant(standard, term) or fix
         raise BudgetError(f"{key} does not match the rest of the input: {difference}", where, fix)
     is_coarser = _unit(term).factor > _unit(standard).factor  # 2 % on 5 ppm
     if term.kind == "ratio" and (standard.kind != "ratio" or is_coarser):

@@ -1,6 +1,7 @@
 """From the text of an expression to a term of the graph."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -8,12 +9,14 @@ from functools import reduce
 from uncertainty_cli.budget import findings, traps
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.terms import Term, apply, in_unit, measured
-from uncertainty_cli.budget.units import Unit, is_unit, parse_unit
+from uncertainty_cli.budget.units import DIGITS_FORM, Unit, is_unit, parse_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 from uncertainty_cli.model.operations import ALIASES, OPERATIONS, function_names
-from uncertainty_cli.model.parser import Step
+from uncertainty_cli.model.parser import LEVELLING_FORM, Step
+from uncertainty_cli.model.scanner import DASHES
 
+_DEGREES_AND_MINUTES = re.compile(r"[-+]?[0-9]{1,3}[-\u2212\u2013][0-5][0-9]([.,][0-9]+)?")
 _OTHER_NAMES = {
     "e": "for a power of Euler's number, write exp(x)",
     "lg": "did you mean 'log10'?",
@@ -31,6 +34,8 @@ class Lowering:
     def term(self, text: Text) -> Term:
         term = self.run(self.bench.parse(text, self.scope))
         unit = self.bare_unit
+        if unit and unit.kind == "angle" and _DEGREES_AND_MINUTES.fullmatch(text):
+            raise BudgetError(DASHES[0], text.where, DASHES[1])
         # As pi / 2, cos(x) or 1 + 5 %.
         is_factor = not term.unit or term.unit.kind == "ratio"
         has_no_unit = is_factor and not (term.dimension or term.kind)
@@ -118,6 +123,15 @@ class Lowering:
             return result
         return replace(result, kind=whole.kind, unit=whole.unit)
 
+    def share_of_value(self, part: Term, where: Location) -> Term:
+        """A share in a spread that does not say what it is of."""
+        own = self.named("value", where)
+        if part.unit and re.search(r"/ ?km$", part.unit.text):
+            cause = f"{part.unit.text} is taken as a share of this input's own value"
+            fix = f"if that is meant, add 'of value'; {LEVELLING_FORM}"
+            self.bench.warn(cause, where, fix)
+        return self.share(part, own, where)
+
     def _call(self, step: Step, args: list[Term]) -> Term:
         op, where = ALIASES.get(step.text, step.text), step.where
         if op == "of" and len(args) == 2:
@@ -167,11 +181,12 @@ class Lowering:
         if unit and other.is_measured_like(unit):
             is_point = op in ("min", "max") and not self.is_spread
             term = in_unit(term, unit if is_point else unit.difference())
+        if value and value.takes_as_share(other) and term.is_count:  # else 2 counts are 200 %
+            raise BudgetError("a count has no size here", where, DIGITS_FORM)
         # A data sheet's 1 mm + 1.5 ppm.
         if not (value and value.unit and value.expr.number != 0 and value.takes_as_share(term)):
             return term
-        own = self.named("value", where)
-        return self.share(term, own, where) if other.is_measured_like(value.unit) else term
+        return self.share_of_value(term, where) if other.is_measured_like(value.unit) else term
 
 
 def _refuse_fraction(top: Step, bottom: Step) -> None:

@@ -7,7 +7,7 @@ from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import OutputSpec
-from uncertainty_cli.budget.terms import COLDEST, Term, mismatch
+from uncertainty_cli.budget.terms import COLDEST, Term, likely_meant, mismatch
 from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit, parse_unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
@@ -88,6 +88,7 @@ def _unit(bench: Workbench, name: Text, written: Text | None, term: Term, where:
         difference = f"{term.kind} and {unit.kind} are never converted into each other"
     if difference:
         fix = f"the model gives it in {si_unit(term.dimension, term.kind).text}"
+        fix = likely_meant(term, unit) or fix
         raise BudgetError(f"'{name}' cannot be given in {unit.text}: {difference}", where, fix)
     if "turns" in term.marks and "angle" not in unit.marks:
         cause = f"rpm counts 2π for each turn, and that factor is in '{name}'"

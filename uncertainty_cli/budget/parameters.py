@@ -7,6 +7,7 @@ from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.quantities import optional_unit, read_quantities, unlike
 from uncertainty_cli.budget.schema import Data, ParameterSpec
 from uncertainty_cli.budget.terms import COLDEST
+from uncertainty_cli.budget.traps import mind_degree_sign
 from uncertainty_cli.budget.units import ONE, Unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
@@ -72,6 +73,7 @@ def compile_parameter(bench: Workbench, name: Text, spec: ParameterSpec) -> Para
     )
     if bare_unit:
         parameter.check_unit(bare_unit, spec.where)
+    mind_degree_sign(bench, name, parameter.unit or ONE, parameter.typical)
     return parameter
 
 

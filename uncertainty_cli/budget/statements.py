@@ -13,6 +13,7 @@ from uncertainty_cli.budget.quantities import read_quantities
 from uncertainty_cli.budget.schema import Data, MembershipSpec, PdfSpec, given
 from uncertainty_cli.budget.settings import choice
 from uncertainty_cli.budget.terms import Term, measured
+from uncertainty_cli.budget.traps import mind_directions
 from uncertainty_cli.budget.units import Unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
@@ -46,6 +47,8 @@ def observe(
     if count < 2:
         raise BudgetError("at least two readings are needed", where, "write them as [a, b, …]")
     with np.errstate(all="ignore"):
+        if unit and unit.kind == "angle":
+            mind_directions(bench, name, readings, unit, where)
         mean = readings[0] + np.mean(readings - readings[0])
         scatter = float(np.hypot.reduce(readings - mean))
         # Von Neumann's ratio, as a lag-1 autocorrelation, tested at the 1 % level.
@@ -130,4 +133,10 @@ def _form(
         raise BudgetError(f"this {noun} has no spread", where, fix)
     limits = f"{len(keys.get('limits', ()))} limits"
     stated = " and ".join(limits if key == "limits" else key for key in keys)
+    lacking = [[key for key in form if key not in written] for form in forms if written < {*form}]
+    if lacking:
+        needed = " or ".join(" and ".join(keys) for keys in lacking)
+        if all(len(keys) == 1 for keys in lacking) and ["k"] in lacking:
+            fix = "add k: 2 or coverage: 95 %, as the certificate says"
+        raise BudgetError(f"this {noun} has {stated}, but lacks {needed}", where, fix)
     raise BudgetError(f"a {noun} is not stated by {stated}", where, fix)

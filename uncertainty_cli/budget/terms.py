@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from uncertainty_cli.budget.units import (
+    DIGITS_FORM,
     NUMBER,
     ONE,
     SCALES,
@@ -19,11 +20,16 @@ from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.model.arrays import per_element
 from uncertainty_cli.model.graph import Expr
 from uncertainty_cli.model.operations import OPERATIONS
+from uncertainty_cli.model.parser import LEVELLING_FORM
 
 # A value in K is taken for a temperature from here upwards, and below for a difference.
 COLDEST = 50.0  # below liquid nitrogen
 MAX_EXPONENT = 1000
 _MOST_SUMMANDS = 16
+_OF_ARC = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "arcsec"),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), "arcmin"),
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,10 @@ class Term:
         """In %, ppm, or a quotient such as µV/V."""
         is_quotient = self.unit is not None and "/" in self.unit.text and not self.kind
         return self.kind == "ratio" or (is_quotient and not self.dimension)
+
+    @property
+    def is_count(self) -> bool:
+        return self.unit is not None and self.unit.text in ("count", "counts")
 
     def takes_as_share(self, spread: "Term") -> bool:
         """Whether a spread of this quantity can only be relative. 1 mm/m may be an angle."""
@@ -118,6 +128,19 @@ def mismatch(first: Term | Unit, second: Term | Unit) -> str:
         return f"{' and '.join(names)} are never converted into each other"
     if {"turns", "hertz"} <= (first.marks ^ second.marks) and len(first.dimension) == 1:
         return "rpm counts 2π for each turn and Hz does not (write turns per minute as 1/min)"
+    return ""
+
+
+def likely_meant(first: Term | Unit, second: Term | Unit) -> str:
+    """The fix for a mismatch that comes from a trade's way of writing, or nothing."""
+    for one, other in ((first, second), (second, first)):
+        unit = one.unit if isinstance(one, Term) else one
+        if unit and other.kind == "angle" and unit.text in _OF_ARC:
+            return f"{unit.text} is a time; for the angle, write {_OF_ARC[unit.text]}"
+        if isinstance(one, Term) and one.is_count and other.dimension:
+            return DIGITS_FORM
+        if (one.dimension, other.dimension) == ((("m", Fraction(1, 2)),), (("m", 1),)):
+            return LEVELLING_FORM
     return ""
 
 
@@ -196,6 +219,7 @@ def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
             fix = "say what the share is of, as in 10 ppm of range"
         elif "bare" in (first.kind, last.kind):
             fix = "give the bare number its unit"
+        fix = likely_meant(first, last) or fix
         raise BudgetError(f"the two sides of '{op}' do not match: {difference}", where, fix)
     if op in ("min", "max") and any(x.is_zero for x in args) and any(x.degrees for x in args):
         raise BudgetError("beside a temperature, zero needs a unit", where, "write 0 °C or 0 K")

@@ -2,15 +2,20 @@
 
 import math
 
+import numpy as np
+
 from uncertainty_cli.budget import findings
+from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.terms import Term
-from uncertainty_cli.budget.units import SCALES, TEMPERATURE
+from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location
+from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.model.operations import OPERATIONS
 
 # The degrees, gon, mgon, cc, minutes and seconds in one radian.
 _RHOS = [half_turn / math.pi for half_turn in (180, 200, 2e5, 2e6, 10_800, 648_000)]
+_WITHOUT_DEGREE_SIGN = {"C": "coulomb", "F": "farad"}
 
 
 def mind_angles(bench: Workbench, op: str, args: list[Term], result: Term, where: Location) -> None:
@@ -28,6 +33,33 @@ def mind_angles(bench: Workbench, op: str, args: list[Term], result: Term, where
         if any(math.isclose(scaling, rho**sign, rel_tol=2e-4) for rho in _RHOS for sign in (1, -1)):
             cause = "an angle with a unit is converted already, so this converts it twice"
             bench.warn(cause, where, "delete the factor, and give the output the unit you want")
+
+
+def mind_directions(
+    bench: Workbench, name: Text, angles: Array, unit: Unit, where: Location
+) -> None:
+    """The arithmetic mean of directions is right only if they count from the same zero."""
+    span, turn = np.ptp(angles), math.tau
+    if not 0.45 * turn < span < math.inf:
+        return
+    offsets = (angles - angles[0] + turn / 2) % turn - turn / 2
+    if np.ptp(offsets) < turn / 10:
+        top = angles.max()
+        full, old, new = (round(unit.from_si(x), 9) for x in (turn, top, top - turn))
+        raise BudgetError(
+            f"the readings of '{name}' lie on both sides of a full turn, so their mean is wrong",
+            where,
+            f"subtract {full:.10g} {unit.text} from the high ones: {old:.12g} becomes {new:.12g}",
+        )
+    cause = f"the readings of '{name}' span about half a turn or more, and are averaged as they are"
+    bench.warn(cause, where, "if they are directions, reduce them to one face and one zero")
+
+
+def mind_degree_sign(bench: Workbench, name: Text, unit: Unit, size: float) -> None:
+    """Charges and capacitances are seldom of the size of a temperature or its uncertainty."""
+    if (word := _WITHOUT_DEGREE_SIGN.get(unit.text)) and (size == 0 or 1e-3 <= abs(size) <= 4000):
+        fix = f"for a temperature write °{unit.text} or deg{unit.text}, and else {word}"
+        bench.warn(f"'{name}' is in {word}s, since its {unit.text} has no °", name.where, fix)
 
 
 def mind_levels(bench: Workbench, op: str, args: list[Term], where: Location) -> None:

@@ -59,6 +59,11 @@ _AMBIGUOUS = {
     **{f"{x}Nm": f"a torque or a yarn count: write {x}N*m" for x in "uµμmcdkM"},
     "Np": "a level that is not converted here: write dB (1 Np is 8.686 dB)",
 }
+DIGITS_FORM = "multiply the digits by the resolution: 2 digits of 1 mV are 2 * 1 mV"
+_NO_UNITS = {
+    **dict.fromkeys(("digit", "digits", "dgt", "dgts", "dig", "cts", "lsd", "lsb"), DIGITS_FORM),
+    "dms": "there is no unit for degrees, minutes and seconds: write deg or gon",
+}
 _LEVEL = re.compile(r"dB(m|W|V|u|c|i|A|C|\([AC]\)|SPL|FS|[uµμ][VA](/m)?|mV|[mc]/Hz)?")
 _LEVEL_SPELLING = str.maketrans("µμ", "uu", "()")
 _HUMIDITY = re.compile(r"% ?r\.?h", re.IGNORECASE)
@@ -152,7 +157,9 @@ def _known_word(word: str, where: Location | None) -> Unit:
     prefix = word[0] if word[0] == "M" else lower[0]
     recased = [prefix + lower[1:].capitalize(), lower, lower.capitalize()]
     usual = (x for x in recased if x in _RATIOS or re.fullmatch(_USUAL_WORDS, x))
-    if meant := next(usual, None):
+    if lower in _NO_UNITS:
+        fix = _NO_UNITS[lower]
+    elif meant := next(usual, None):
         fix = f"did you mean '{meant}'?"
     elif powered := re.fullmatch(r"([^\W\d]+)(-?[0-9])", word):
         fix = f"did you mean '{powered[1]}^{powered[2]}'?"

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 from typing import Literal
 
 from uncertainty_cli.errors import BudgetError, Location
-from uncertainty_cli.model.scanner import NAME, PLAIN_DIGITS, RAISED, UNIT_WORD, Scanner
+from uncertainty_cli.model.scanner import ANGLE_FORM, NAME, PLAIN_DIGITS, RAISED, UNIT_WORD, Scanner
 
-__all__ = ["MAX_DEPTH", "MAX_LENGTH", "NAME", "Step", "parse"]
+__all__ = ["LEVELLING_FORM", "MAX_DEPTH", "MAX_LENGTH", "NAME", "Step", "parse"]
 
 MAX_LENGTH = 200_000
 MAX_DEPTH = 100
+LEVELLING_FORM = "for levelling, write 0.3 mm * sqrt(line / 1 km), with the parameter line"
 
+_ROOT_KILOMETRE = re.compile(r"(?:sqrt|√) *\( *km *\)|√ *km\b")
 _OWN_UNCERTAINTY = re.compile(r"±|\+/-|\+-(?=[ 0-9.])|^ *-?[0-9]+[.,][0-9]+\([0-9]+\)")
 _AFTER_INTEGER = re.compile(r"(?<![\w.])[0-9]+,[0-9]$")
 _FOREIGN_MARKS = {
     "=": "write the right side alone; the name stands before the colon",
     ";": "separate with commas, and write decimals with a point",
     ",": "write decimals with a point, and no thousands separators",
-    ":": "write an angle as 12°30'15\"",
+    ":": ANGLE_FORM,
     "√": "write sqrt(x)",
     "|": "write abs(x)",
     **dict.fromkeys("[]{}", "group with round brackets"),
@@ -65,6 +67,8 @@ class _Parser(Scanner):
         if own := _OWN_UNCERTAINTY.search(self.text):
             fix = "write value: 123 g, aleatoric: {pdf: normal, sigma: 3 g}"
             raise self.error("a value cannot carry its own uncertainty", fix, *own.span())
+        if "km" not in self.scope and (root := _ROOT_KILOMETRE.search(self.text)):
+            raise self.error("this needs the length of the line", LEVELLING_FORM, *root.span())
         self.sum()
         if self.peek():
             raise self.unexpected("an operator")

@@ -21,6 +21,12 @@ _SEXAGESIMAL = re.compile(
     rf"(?:([0-9]{{1,3}}) ?[°º]|(?=[0-9]+['′] ?[0-9])){_SIXTIETHS}['′](?!')"
     rf"(?:{_SIXTIETHS}(?:[\"″]|''))?"
 )
+_DASHED_ANGLE = re.compile(r"[0-9]{1,3}-[0-9]{1,2}-[0-9]{1,2}(?![0-9])(?:[.,][0-9]+)?")
+ANGLE_FORM = "write an angle as 12°30'15\""
+DASHES = (
+    "these dashes may separate degrees, minutes and seconds, or subtract",
+    f"{ANGLE_FORM}, and a difference with spaces around the -",
+)
 UNIT_WORD = re.compile(
     rf"(?:[°º] [CF]\b|Δ°[CF]\b|% ?[rR]\.?[hH]\b|dB\([AC]\)|°?{NAME.pattern}|[°%‰\"″′℃℉]|''?)"
 )
@@ -55,6 +61,8 @@ class Scanner:
 
     def quantity(self, commas_separate: bool) -> tuple[float, str] | None:
         """The number that stands here, if one does, and its unit."""
+        if dashed := self.take(_DASHED_ANGLE):
+            raise self.error(*DASHES, *dashed.span())
         if angle := self.take(_SEXAGESIMAL):
             return self._degrees(angle), "°"
         if power := self.take(_POWER_OF_TEN):  # the unit of 2×10^-3 m is not the exponent's
