@@ -7,10 +7,13 @@ import pytest
 from scipy import signal, stats
 from simulated_scans import SIGMAS, board, covariance, simulate
 
+from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.repeats import correlation
 from uncertainty_cli.repeats.analysis import choose_block, study_blocks
 from uncertainty_cli.repeats.blocks import block_figures, lag_windows
+from uncertainty_cli.repeats.budgets import Draft
 from uncertainty_cli.repeats.effects import effect_sigma, find_effect
+from uncertainty_cli.repeats.observed import observe
 from uncertainty_cli.repeats.scans import Scans
 
 
@@ -127,6 +130,17 @@ def test_correlated_noise_is_no_drift_and_its_intervals_cover():
     assert (np.abs(covered / 300 - 0.95) < 0.04).all()
 
 
+def test_clean_series_seldom_miss_their_observed_scatter():
+    rng, alarms = np.random.default_rng(11), 0
+    for _ in range(300):
+        series = rng.normal(size=48)
+        study = study_of(series.reshape(-1, 1, 1))
+        draft = Draft(study, study.estimates, "x[0]", Settings())
+        u = np.hypot(study.estimates.sigmas.item(), study.effects[0].applied)
+        alarms += observe(draft, series, u, 100_000).mismatch is not None
+    assert alarms <= stats.binom.ppf(0.95, 300, 0.05)
+
+
 def test_a_noisy_block_does_not_hide_a_drift():
     blocks = np.random.default_rng(6).normal(size=(4, 20, 1))
     blocks[0] *= 30
@@ -154,7 +168,7 @@ def test_every_second_repetition():
     assert [(block.first, block.last) for block in study.blocks[:2]] == [(1, 19), (21, 39)]
     assert study.blocks[1].values[1].mean == pytest.approx(readings[20:40:2, :, 1].mean())
     start = 20 * study.chosen
-    np.testing.assert_allclose(study.unthinned().means, readings[start : start + 20].mean(0))
+    np.testing.assert_allclose(study.unthinned()[0].means, readings[start : start + 20].mean(0))
 
 
 @pytest.mark.parametrize(
@@ -162,7 +176,7 @@ def test_every_second_repetition():
     [
         ((103, 1, 1), 4, "the last 3 repetitions are left over"),
         ((40, 5, 2), 4, "singular"),
-        ((60, 1, 1), 15, "which may be chance"),
+        ((60, 1, 1), 15, "below that of all repetitions"),
         ((8, 2001, 1), 1, "tables 4 and 5 are left out"),
     ],
 )

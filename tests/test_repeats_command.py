@@ -152,6 +152,65 @@ def test_every_compares_with_all_repetitions(scans, repeats):
     thinned, full = repeats(scans, "--every", 2, "--blocks", 1), repeats(scans, "--blocks", 1)
     assert thinned["repetitions"] == 120 and thinned["derived"] != full["derived"]
     assert thinned["unthinned"] == full["derived"]
+    thinned, full = repeats(scans, "--every", 2), repeats(scans)
+    assert thinned["chosen_block"] == full["chosen_block"]
+    assert thinned["unthinned"] == full["derived"]  # with the effect's σ from all repetitions
+
+
+def test_the_observed_scatter_is_that_of_the_repetitions(write, repeats, command):
+    readings = simulate(2, 83, board(2, 2), covariance(4)).round(4)
+    path = write(long_table(readings), "scans.csv")
+    data = repeats(path, "--every", 2)
+    sigma = np.linalg.norm(readings, axis=2).sum(1).std(ddof=1)
+    assert data["observed"] == {"repetitions": 83, "sigma": pytest.approx(sigma), "agrees": True}
+    assert (
+        "observed,,,sigma," in command("repeats", path, "--format", "csv", "--draws", 2000).stdout
+    )
+
+
+def test_an_effect_at_other_points_makes_u_too_large(write, repeats):
+    readings = simulate(3, 240, board(3, 2), covariance(6))
+    readings[120:180, 2:4, 1] += np.random.default_rng(3).normal(0, 20, (60, 2))
+    data = repeats(write(long_table(readings), "scans.csv"), "--derive", "y[5] - y[0]")
+    assert not data["observed"]["agrees"]
+    for text in (data["verdict"][-1], data["warnings"][-1]):
+        assert "too large" in text and "differs from point to point" in text
+
+
+def test_a_real_effect_may_lift_u_above_the_scatter(write, repeats):
+    readings = simulate(4, 400, board(3, 2), covariance(6, 0), extra=10)
+    data = repeats(write(long_table(readings), "scans.csv"))
+    assert data["derived"][-1]["u"] > 1.5 * data["observed"]["sigma"]
+    assert data["observed"]["agrees"]
+
+
+def test_a_drift_makes_u_too_small_and_the_budget_says_so(write, repeats, tmp_path):
+    values = np.random.default_rng(5).normal(size=200) + 8 * (np.arange(200) < 50)
+    data = repeats(write("\n".join(map(str, values)), "s.csv"), "--write-budget", tmp_path / "b")
+    assert "too small" in data["warnings"][-1] and "means move" in data["warnings"][-1]
+    assert "could be chance, but the movement" in data["verdict"][2]
+    description = load(tmp_path / "b" / "budget.yaml").description
+    assert data["warnings"][-1] in description and "c1_shift_sigma" in description
+
+
+def test_the_budget_holds_only_the_values_used(scans, repeats, command, tmp_path):
+    data = repeats(scans, "--derive", "z[5] - x[0]", "--write-budget", tmp_path)
+    budget = load(tmp_path / "budget.yaml")
+    assert list(budget.inputs) == ["x_measured", "x_effect", "z_measured", "z_effect"]
+    assert "do not allow for that" in budget.description
+    [result] = evaluate(budget).to_dict()["results"]
+    assert result["mc"]["u"] == pytest.approx(data["derived"][-1]["u"], rel=1e-12)
+    block = read_scans(scans, Selection(), TableOptions()).readings[:60]
+    assert result["gum"]["u"] == pytest.approx((block[:, 5, 2] - block[:, 0, 0]).std(ddof=1), 1e-5)
+    assert not command("run", tmp_path / "budget.yaml").stderr
+
+
+def test_a_single_series(write, command, tmp_path):
+    path = write("v\n3\n5\n4\n6\n3\n6\n4\n5", "s.csv")
+    shown = command("repeats", path, "--blocks", 1, "--write-budget", tmp_path / "b").stdout
+    assert "no table 4" in " ".join(shown.split()) and "Correlated" not in shown
+    [result] = evaluate(load(tmp_path / "b" / "budget.yaml")).to_dict()["results"]
+    assert (result["gum"]["dof"], result["gum"]["k"]) == pytest.approx((7, 2.3646), abs=1e-4)
 
 
 def test_formats_agree_and_keep_text_as_text(write, command, repeats, tmp_path):
@@ -184,6 +243,15 @@ def test_nist_certified_figures(public_data, repeats, name, certified):
     assert "room for a drift" in data["verdict"][0]
 
 
+def test_nist_series_are_not_reassuring(public_data, repeats):
+    for name, sigma in (("Mavro.txt", 0.000429123454003053), ("Michelso.txt", 0.0790105478190518)):
+        data = repeats(public_data / "series" / name)
+        assert data["observed"]["sigma"] == pytest.approx(sigma)
+        assert "cannot be ruled out" in data["verdict"][0] and "too small" in data["verdict"][-1]
+        [block] = data["blocks"][data["chosen_block"] - 1]["values"].values()
+        assert f"{100 * (1 - block['sigma'] / sigma):.0f} % below" in data["warnings"][-2]
+
+
 def test_lidar_drifts(public_data, repeats):
     data = repeats(public_data / "series/sensor_data_200.txt", "--values", 4, "--blocks", 58)
     assert data["systematic"]["c4"]["mean_shift"]
@@ -197,3 +265,11 @@ def test_monitoring_and_total_station_run_as_they_are(public_data, repeats):
     data = repeats(public_data / "series/totalstation.txt")
     assert (data["points"], data["repetitions"]) == (1, 1389)
     assert data["systematic"]["c3"]["serial_correlation"] > 0.9
+
+
+def test_a_repetition_without_a_result_is_named(write, repeats):
+    values = np.random.default_rng(6).normal(100, 1, 41)
+    values[40] = -1
+    data = repeats(write("\n".join(map(str, values)), "s.csv"), "--derive", "sqrt(c1[0])")
+    assert data["observed"]["sigma"] == pytest.approx(np.sqrt(values[:40]).std(ddof=1))
+    assert "leaves out repetition 41" in " ".join(data["warnings"])
