@@ -218,7 +218,7 @@ def test_a_check_of_another_method_or_of_named_cases(batch):
 
 @pytest.mark.parametrize(("method", "advice"), [("frv", "--random mc"), ("gum", "--method mc")])
 def test_monte_carlo_finds_the_one_row_where_first_order_fails(batch, method, advice):
-    values = np.random.default_rng(2).uniform(50, 100, 3000)
+    values = np.random.default_rng(2).uniform(5, 10, 3000)
     values[1234] = 0
     budget = ROOT.replace("sqrt(x)", "x^2")
     done = batch(budget, "p\n" + "\n".join(map(str, values)), "--method", method)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from uncertainty_cli.batch.geometry import POLAR, polar
+from uncertainty_cli.batch.geometry import POLAR, Reach, polar
 from uncertainty_cli.budget.compiled import Budget
 from uncertainty_cli.budget.parameters import Parameter
 from uncertainty_cli.budget.units import ONE, Unit, parse_unit
@@ -46,7 +46,7 @@ class Feeds:
         """Those that `read` uses."""
         return columns_of([*self.parameters, *(self.coordinates if self.frame else ())])
 
-    def read(self, chunk: Chunk) -> Floats:
+    def read(self, chunk: Chunk) -> tuple[Floats, Reach]:
         """Shape (parameters, rows), in SI. What a row lacks is NaN."""
         values = np.empty((len(self.parameters), chunk.rows))
         local = self._local(chunk) if self.frame else None
@@ -57,7 +57,16 @@ class Feeds:
                 row[:] = polar(feed.source, local)
         if chunk.local is not None:  # a missing return still has an intensity, which means nothing
             values[:, np.isnan(chunk.local[0])] = np.nan
-        return values
+        return values, Reach() if local is None else Reach.of(local)
+
+    def doubts(self, values: Floats) -> dict[str, int]:
+        """Warnings about what `read` gave, with their numbers of rows."""
+        return {
+            f"the column '{feed.source}' holds negative ranges; check for a no-data code": count
+            for feed, row in zip(self.parameters, values, strict=True)
+            if feed.unit.dimension == _LENGTH and "range" in (feed.parameter, feed.source.lower())
+            if (count := int((row < 0).sum()))
+        }
 
     def _local(self, chunk: Chunk) -> Floats:
         metres = np.array([[feed.unit.factor] for feed in self.coordinates])
@@ -279,5 +288,6 @@ def _frame(
     raise BudgetError(
         f"the budget uses {listing(derived)}, and this file does not say where the scanner stood",
         Location(str(cloud.path)),
-        "give --scanner X,Y,Z in the file's coordinates; 0,0,0 if they are the scanner's own",
+        "give --scanner X,Y,Z in the file's coordinates; "
+        "it is at the origin only in a scan that was never registered or georeferenced",
     )

@@ -39,12 +39,14 @@ class Job:
     def piece(self, chunk: Chunk, start: int, progress: Progress = silent) -> Piece:
         # A value that overflows or is undefined gives its row a status, and needs no warning.
         with np.errstate(all="ignore"):
-            rows = self.calculation.evaluate(self.feeds.read(chunk), progress)
+            values, reach = self.feeds.read(chunk)
+            rows = self.calculation.evaluate(values, progress)
             figures = rows.series[: len(self.calculation.figures)]
             payload = self.writer.encode(chunk, figures, rows.status)
         fed = len(self.calculation.fed)
         tally = Tally.of(self.cloud.path.name, start, rows.series, fed, rows.status)
-        tally.warnings = rows.warnings
+        tally.warnings, tally.reach = rows.warnings, reach
+        tally.warnings.update(self.feeds.doubts(values))
         if tally.statuses[Status.NO_DATA]:
             tally.unreadable = chunk.unreadable(self.feeds.columns)
         return payload, tally

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from uncertainty_cli.batch.geometry import Reach
 from uncertainty_cli.batch.tally import Extreme, Row, Tally
 from uncertainty_cli.files.atomic import replacing
 
@@ -29,6 +30,7 @@ def write_receipt(output: Path, fingerprint: str, tally: Tally) -> None:
         "first": [(status, asdict(row)) for status, row in tally.first.items()],
         "warnings": dict(tally.warnings),
         "unreadable": tally.unreadable,
+        "reach": asdict(tally.reach),
         "ceiling": tally.ceiling,
         "ends": [[asdict(extreme) for extreme in end] for end in (tally.lowest, tally.highest)],
     }
@@ -48,6 +50,7 @@ def read_receipt(output: Path, fingerprint: str | None) -> Tally | None:
             if (facts["fingerprint"], facts["output"]) != (fingerprint, stamp(output)):
                 return None
             keys, sample = stored["keys"], stored["sample"]
+            reach = Reach(**facts["reach"])
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
     lowest, highest = (
@@ -59,6 +62,7 @@ def read_receipt(output: Path, fingerprint: str | None) -> Tally | None:
         first={status: _row(row) for status, row in facts["first"]},
         warnings=Counter(facts["warnings"]),
         unreadable=facts["unreadable"],
+        reach=reach,
         ceiling=facts["ceiling"],
         lowest=lowest,
         highest=highest,

@@ -12,6 +12,7 @@ from uncertainty_cli.batch.calculation import Calculation, batch_settings
 from uncertainty_cli.batch.cluster import run_on_cluster
 from uncertainty_cli.batch.feeds import Feeds, Position, match_feeds
 from uncertainty_cli.batch.figures import figures_for
+from uncertainty_cli.batch.geometry import Reach
 from uncertainty_cli.batch.jobs import Advance, Job, make_writer
 from uncertainty_cli.batch.outputs import is_folder, outputs_in, protect
 from uncertainty_cli.batch.receipts import read_receipt, stamp
@@ -75,6 +76,7 @@ class Plan:
 class Batch:
     plan: Plan
     file_rows: tuple[int, ...]
+    reaches: tuple[Reach, ...]  # of each file
     tally: Tally
     # Minimum, median, 95th percentile and maximum of each series; none without a usable row.
     statistics: Array
@@ -154,10 +156,11 @@ def run_batch(plan: Plan, workers: int, advance: Advance) -> Batch:
         plan.folder.mkdir(parents=True, exist_ok=True)
     outputs = [file.output for file in plan.files]
     remove_leftovers(outputs)
-    total, file_rows = Tally(), []
+    total, file_rows, reaches = Tally(), [], []
     for tally in _tallies(plan, workers, advance):
         total.add(tally)
         file_rows.append(tally.rows)
+        reaches.append(tally.reach)
     remove_leftovers(outputs)  # of a worker that was lost
     total.thin()
     statistics = [
@@ -166,7 +169,9 @@ def run_batch(plan: Plan, workers: int, advance: Advance) -> Batch:
     ]
     checks = spot_checks(plan.calculation, total, Request(workers))
     undefined = why_undefined(plan.calculation, total)
-    return Batch(plan, tuple(file_rows), total, np.array(statistics), checks, undefined)
+    return Batch(
+        plan, tuple(file_rows), tuple(reaches), total, np.array(statistics), checks, undefined
+    )
 
 
 def _tallies(plan: Plan, workers: int, advance: Advance) -> Iterator[Tally]:

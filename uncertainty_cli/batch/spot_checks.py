@@ -11,6 +11,7 @@ from uncertainty_cli.budget.findings import Finding, failed_rows
 from uncertainty_cli.budget.problem import Problem
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.methods.analysis import analyse
+from uncertainty_cli.methods.curvature import failure_findings
 from uncertainty_cli.methods.monte_carlo import Experiment, monte_carlo, tolerance
 from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Analysis, Gum, MonteCarlo
@@ -20,6 +21,7 @@ _MOST_ROWS, _FEWEST_ROWS = 24, 6
 _WORK = 600  # rows times the elements of the widest node
 _USUAL_DRAWS, _FEWEST_DRAWS = 100_000, 2000
 _SAMPLING_ERRORS = 4  # by which Monte Carlo may differ without a warning
+_NEGLIGIBLE = 1e-3  # of an output's median u
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Comparison:
     rows: int
     draws: int
     disagreeing: int
+    negligible: int  # more rows, which differ only where an output has next to no uncertainty
     # The end that misses by most: its target, its row's parameters and its distance in SI.
     target: int
     parameters: tuple[float, ...]
@@ -52,7 +55,7 @@ def spot_checks(calculation: Calculation, tally: Tally, request: Request) -> Spo
     problem = calculation.problem(values)
     analysis = analyse(problem, settings, request)
     linear = {"frv": analysis.frv and analysis.frv.random, "gum": analysis.gum}
-    findings, comparisons = list(analysis.findings), []
+    findings, curved, comparisons = list(analysis.findings), [], []
     for method, law in linear.items():
         if not isinstance(law, Gum) or not (method == "gum" or problem.budget.aleatoric):
             continue
@@ -64,8 +67,13 @@ def spot_checks(calculation: Calculation, tally: Tally, request: Request) -> Spo
             drawn = outcome.result
         findings += more
         lost = failed_rows(more, problem.rows)
-        comparisons.append(_compare(method, analysis, law, drawn, lost, values))
-    new = {x.warning(): x for x in findings if x.warning() not in tally.warnings}
+        slight = _negligible(law, drawn) & ~lost
+        comparisons.append(_compare(method, analysis, law, drawn, lost, slight, values))
+        if law.fails is not None:
+            known = {x.warning() for x in failure_findings(problem, law.fails)}
+            findings = [x for x in findings if x.warning() not in known]
+            curved += failure_findings(problem, law.fails & ~slight)
+    new = {x.warning(): x for x in curved + findings if x.warning() not in tally.warnings}
     return SpotChecks(problem.rows, tuple(comparisons), tuple(new.values()))
 
 
@@ -98,23 +106,45 @@ def _distinct(rows: Sequence[tuple[float, ...]]) -> list[tuple[float, ...]]:
     return list(dict.fromkeys(rows))
 
 
+def _negligible(law: Gum, drawn: MonteCarlo) -> Mask:
+    """By targets and rows: both u and the difference vanish beside the target's u in most rows.
+
+    So it is straight above a scanner, where first order leaves nothing of one coordinate's u.
+    """
+    with np.errstate(all="ignore"):
+        distance = np.abs(np.array(law.interval) - np.array(drawn.interval)).max(axis=0)
+        size = np.maximum(distance, np.maximum(law.u, drawn.u))
+        usual = np.median(np.nan_to_num(np.minimum(law.u, drawn.u)), axis=1, keepdims=True)
+        return np.asarray(size < _NEGLIGIBLE * usual)
+
+
 def _compare(
-    method: str, analysis: Analysis, law: Gum, drawn: MonteCarlo, lost: Mask, values: Array
+    method: str,
+    analysis: Analysis,
+    law: Gum,
+    drawn: MonteCarlo,
+    lost: Mask,
+    slight: Mask,
+    values: Array,
 ) -> Comparison:
     with np.errstate(all="ignore"):
         u = np.where(law.u > 0, np.fmin(law.u, drawn.u), drawn.u)
         allowed = tolerance(analysis.problem, u, analysis.settings.digits)
         allowed = allowed + _SAMPLING_ERRORS * np.nan_to_num(np.array(drawn.errors.interval))
         distance = np.abs(np.array(law.interval) - np.array(drawn.interval))
-        misses = (distance > allowed) | lost
+        differs = (distance > allowed) | lost
+        misses = differs & ~slight
         # Outputs differ in their units, so each is measured by its largest uncertainty.
         size = np.nan_to_num(distance / np.fmax.reduce(u, axis=1, keepdims=True))
     worst = np.unravel_index(np.where(lost, np.inf, size * misses).argmax(), misses.shape)
     _, target, row = map(int, worst)
     disagreeing = int(misses.any(axis=(0, 1)).sum())
+    negligible = int(differs.any(axis=(0, 1)).sum()) - disagreeing
     miss = np.nan if lost[row] else float(distance[worst])
     parameters = tuple(values[:, row].tolist())
-    return Comparison(method, len(lost), drawn.draws, disagreeing, target, parameters, miss)
+    return Comparison(
+        method, len(lost), drawn.draws, disagreeing, negligible, target, parameters, miss
+    )
 
 
 def why_undefined(calculation: Calculation, tally: Tally) -> tuple[Row, Finding] | None:

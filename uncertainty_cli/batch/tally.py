@@ -15,6 +15,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertainty_cli.batch.geometry import Reach
 from uncertainty_cli.files.clouds.cloud import Floats
 
 Keys: TypeAlias = NDArray[np.uint64]
@@ -53,6 +54,7 @@ class Tally:
     first: dict[int, Row] = field(default_factory=dict)  # of each status
     warnings: Counter[str] = field(default_factory=Counter)  # with their numbers of rows
     unreadable: str = ""  # what is wrong with the first cell that could not be read
+    reach: Reach = field(default_factory=Reach)
     lowest: list[Extreme] = field(default_factory=list)
     highest: list[Extreme] = field(default_factory=list)
     keys: list[Keys] = field(default_factory=list)
@@ -92,6 +94,7 @@ class Tally:
         self.statuses += later.statuses
         self.warnings += later.warnings
         self.unreadable = self.unreadable or later.unreadable
+        self.reach = self.reach.joined(later.reach)
         self.ceiling = min(self.ceiling, later.ceiling)
         self.first = later.first | self.first
         if self.lowest and later.lowest:

@@ -139,7 +139,7 @@ def likely_meant(first: Term | Unit, second: Term | Unit) -> str:
             return f"{unit.text} is a time; for the angle, write {_OF_ARC[unit.text]}"
         if isinstance(one, Term) and one.is_count and other.dimension:
             return DIGITS_FORM
-        if (one.dimension, other.dimension) == ((("m", Fraction(1, 2)),), (("m", 1),)):
+        if (one.dimension, other.dimension) == ((("m", Fraction(1, 2)),), (("m", Fraction(1)),)):
             return LEVELLING_FORM
     return ""
 

@@ -17,6 +17,8 @@ from uncertainty_cli.cli.table_options import table_options
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.files.table_options import TableOptions
 
+_ECHO_ROOM = 6  # columns
+
 
 def _position(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, ...] | None:
     if text is None:
@@ -125,10 +127,13 @@ def _row_bar(rows: int) -> Iterator[Callable[[int], object]]:
         yield lambda done: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress
+    from rich.progress import BarColumn, Progress, TextColumn
 
-    columns = (BarColumn(30), "{task.completed:,.0f} rows{task.description}")
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    columns = (BarColumn(30), TextColumn("{task.completed:,.0f} rows{task.description}"))
+    console = Console(stderr=True)
+    # The terminal echoes ^C after the bar. If that wrapped, the wrong line would be erased.
+    console.width = max(console.width - _ECHO_ROOM, 1)
+    with Progress(*columns, console=console, transient=True) as bar:
         task, started = bar.add_task("", total=rows), time.monotonic()
 
         def advance(more: int) -> None:

@@ -61,7 +61,9 @@ def _parameters(batch: Batch) -> Iterator[Block]:
     tables: dict[tuple[tuple[str, str, str], ...], list[str]] = {}
     frames: dict[str, list[str]] = {}
     for file in plan.files:
-        fed = {feed.parameter: _fed(feed) for feed in file.feeds.parameters}
+        fed = {
+            feed.parameter: _fed(feed, parameters[feed.parameter]) for feed in file.feeds.parameters
+        }
         fed |= {name: (f"--set: {text}", "") for name, text in assignments.items()}
         rows = tuple((name, *fed.get(name, _default(x))) for name, x in parameters.items())
         tables.setdefault(rows, []).append(file.input.name)
@@ -74,10 +76,14 @@ def _parameters(batch: Batch) -> Iterator[Block]:
         yield Paragraph(text if len(names) == len(plan.files) else f"{listing(names, 3)}: {text}")
 
 
-def _fed(feed: Feed) -> tuple[str, str]:
-    if feed.column is not None:
-        return f"column '{feed.source}'", _unit(feed)
-    return "x, y, z" + (f", as {feed.source}" if feed.source != feed.parameter else ""), _unit(feed)
+def _fed(feed: Feed, parameter: Parameter) -> tuple[str, str]:
+    """The source and the unit. Rows are reported in the unit that the budget wrote."""
+    shown = parameter.unit or feed.unit
+    if feed.column is None:
+        role = f", as {feed.source}" if feed.source != feed.parameter else ""
+        return f"x, y, z{role}", shown.text
+    is_alike = (shown.factor, shown.offset) == (feed.unit.factor, feed.unit.offset)
+    return f"column '{feed.source}'", _unit(feed) + ("" if is_alike else f"; below in {shown.text}")
 
 
 def _unit(feed: Feed) -> str:
@@ -173,9 +179,13 @@ def _verdicts(batch: Batch) -> Iterator[Block]:
         subject = "the linear random part" if x.method == "frv" else "the law of propagation"
         verdict = f"disagrees with {subject} in {x.disagreeing} of"
         verdict = verdict if x.disagreeing else f"agrees with {subject} in"
+        aside = (
+            f" That leaves aside {counted(x.negligible)} where an output's u and the difference "
+            "are both below a thousandth of its median u."
+        )
         yield Paragraph(
             f"Monte Carlo ({x.draws:,} draws) {verdict} the {counted(x.rows)} examined, "
-            "the extremes among them.",
+            "the extremes among them." + (aside if x.negligible else ""),
             "bad" if x.disagreeing else "plain",
         )
     if checks := row_checks(batch.plan.calculation.budget):

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from uncertainty_cli.batch.calculation import row_checks
+from uncertainty_cli.batch.geometry import Reach
 from uncertainty_cli.batch.run import Batch
 from uncertainty_cli.batch.spot_checks import Comparison
 from uncertainty_cli.batch.tally import Row, Status
@@ -39,7 +41,7 @@ def parameter_text(batch: Batch, values: Sequence[float]) -> str:
 
 
 def batch_warnings(batch: Batch) -> list[str]:
-    return [*_of_files(batch), *_of_rows(batch), *_of_spot_checks(batch)]
+    return [*_of_files(batch), *_of_ranges(batch), *_of_rows(batch), *_of_spot_checks(batch)]
 
 
 def _of_files(batch: Batch) -> Iterator[str]:
@@ -48,6 +50,21 @@ def _of_files(batch: Batch) -> Iterator[str]:
         for warning in (*file.cloud.warnings, *file.feeds.warnings):
             files.setdefault(warning, []).append(str(file.input))
     return (f"{listing(names, 3)}: {warning}" for warning, names in files.items())
+
+
+def _of_ranges(batch: Batch) -> Iterator[str]:
+    doubtful = {
+        str(file.input): reach
+        for file, reach in zip(batch.plan.files, batch.reaches, strict=True)
+        if reach.is_implausible
+    }
+    if doubtful:
+        reach = reduce(Reach.joined, doubtful.values())
+        yield (
+            f"{listing(doubtful, 3)}: the points lie {reach.nearest:,.0f} m to "
+            f"{reach.farthest:,.0f} m from the scanner, which is implausible; if it stood "
+            "elsewhere, every figure is wrong: check --scanner and the unit of x, y and z"
+        )
 
 
 def _of_rows(batch: Batch) -> Iterator[str]:
