@@ -2,6 +2,7 @@ import pytest
 from budget_texts import budget, close, figures, refusal
 
 ROOM = ("20 °C", "0.3 K")
+SMALL = ("0.5 °C", "0.1 °C")
 SEEBECK = "v / (40 µV/K)"
 
 
@@ -42,6 +43,10 @@ def test_one_temperature(run, value, spread, unit, expected):
         ("a - b", "500 °C", "150 Δ°C", "°C", 350),
         ("a + b", "20 °C", "0.2 °C", "°C", 20.2),
         ("a + b + b", "68 °F", "-0.5 °F", "°F", 67),
+        ("a + b - 20 °C", "20 °C", "0.5 °C", "°C", 0.5),
+        ("a + (b - 21 °C)", "20 °C", "22 °C", "K", 294.15),
+        ("0 °C + (b - a)", "20 °C", "22 °C", "K", 275.15),
+        ("a - b", "20 °C + 0.5 °C", "20 °C", "K", 0.5),
         ("max(a, b) - a", "20 °C", "22 °C", "°C", 2),
         ("a - b * 50 K/W", "20 °C", "10 mW", "°C", 19.5),
         ("0 °C + (a / b - 1) / (0.004/K)", "180 Ω", "100 Ω", "°C", 200),
@@ -107,6 +112,12 @@ def test_doubtful_readings_get_a_warning(run, text, value, warning):
         (budget("1.001 * x", "°C", x=ROOM), "adds up 1.001 temperatures"),
         (budget("x + 273.15 K", x=ROOM), "273.15 K twice"),
         (budget("x + T0", x=ROOM, parameters={"T0": "273.15 K"}), "273.15 K twice"),
+        (budget("x + c - 20 °C", "K", x=ROOM, c=SMALL), "a temperature or a difference"),
+        (budget("x - 20 °C + c", "°F", x=ROOM, c=SMALL), "a temperature or a difference"),
+        (budget("1e-5/K * (x + c - 20 °C)", x=ROOM, c=SMALL), "a temperature or a difference"),
+        (budget("max(x + c, 30 °C)", "°C", x=ROOM, c=SMALL), "max compares"),
+        (budget("min(x - 15 °C, 2 °C)", "°C", x=ROOM), "min compares"),
+        (budget(x="{value: 2 °C, aleatoric: {pdf: exponential}}"), "starts at zero"),
         (budget("x - 20", x=ROOM), "do not match"),
         (budget("max(x, 0)", x=ROOM), "zero needs a unit"),
         (budget(x="{aleatoric: {pdf: rectangular, limits: [0, 2 °C]}}"), "zero needs a unit"),
@@ -129,3 +140,51 @@ def test_a_spread_keeps_its_scale(run, default, other):
     text = budget(unit="°C", x=("20 °C", "p"), parameters={"p": default})
     assert figures(run(text, parameters={"p": default.replace("1", "2")})) == close(20, 0.2)
     assert "does not match" in refusal(run, text, parameters={"p": other}).cause
+
+
+AROUND = {"t0": "20 °C", "tol": "0.5 °C"}
+
+
+@pytest.mark.parametrize(
+    ("model", "unit", "within", "limit"),
+    [
+        ("x", "°C", "[null, t0 + tol]", 20.5),
+        ("x", "°F", "[t0 - 0.5 °C, null]", 67.1),
+        ("x", "K", "[-tol, null]", 272.65),
+        ("x", "°C", "[t0 - 0.5 K, null]", 19.5),
+        ("x", "°C", "[null, 300 K]", 26.85),
+        ("x - t0", "K", "[null, 1 °C]", 1),
+        ("x - t0", "°C", "[-tol, null]", -0.5),
+    ],
+)
+def test_limits_of_a_check(run, model, unit, within, limit):
+    more = f"checks: [{{output: y, method: gum, within: {within}}}]"
+    [check] = run(budget(model, unit, more, AROUND, x=ROOM))["checks"]
+    assert check["limit"] == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(
+    ("model", "limit", "cause"),
+    [
+        ("x", "1.01 * t0", "adds up 1.01"),
+        ("x", "t0 + 1 % of t0", "adds up 1.01"),
+        ("x - tol", "292 K", "looks like a temperature"),
+        ("x - tol", "60 °F", "looks like a temperature"),
+    ],
+)
+def test_limits_without_a_meaning(run, model, limit, cause):
+    more = f"checks: [{{output: y, within: [null, {limit}]}}]"
+    assert cause in refusal(run, budget(model, "°C", more, AROUND, x=ROOM)).cause
+
+
+@pytest.mark.parametrize(
+    ("model", "limits"), [("x + t0", "[-tol, tol]"), ("x", "[t0 - tol, t0 + tol]")]
+)
+def test_corners_from_parameters(run, model, limits):
+    x = f"{{aleatoric: {{pdf: rectangular, limits: {limits}}}}}"
+    assert figures(run(budget(model, "°C", "", AROUND, x=x))) == close(20, 0.5 / 3**0.5)
+
+
+def test_a_default_of_zero_kelvins_still_warns(run):
+    text = budget(unit="°C", x=("p", 0), parameters={"p": "0 K"})
+    assert "taken as a difference" in run(text, parameters={"p": "293 K"})["warnings"][0]

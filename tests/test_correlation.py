@@ -136,10 +136,11 @@ def test_tiny_values_beside_a_huge_one(result):
     assert found["mc"]["u"] / 8.4e-37 == pytest.approx(1, rel=0.008)
 
 
-def test_simultaneous_readings_follow_one_t(result):
+@pytest.mark.parametrize("more", ["", ", {between: [a, c], r: 0}"])
+def test_simultaneous_readings_follow_one_t(result, more):
     a, b = np.array([1.0, 2.5, 2.0, 4.0, 3.1, 2.2]), np.array([0.8, 2.0, 2.4, 3.1, 3.3, 1.5])
-    inputs = {"a": f"readings: {a.tolist()}", "b": f"readings: {b.tolist()}"}
-    found = result(budget(inputs, "{between: [a, b], from: readings}", "a - b"), draws=4e5)
+    inputs = {"a": f"readings: {a.tolist()}", "b": f"readings: {b.tolist()}", "c": NORMAL}
+    found = result(budget(inputs, "{between: [a, b], from: readings}" + more, "a - b"), draws=4e5)
     paired = stats.ttest_rel(a, b).confidence_interval()
     assert found["gum"]["dof"] == pytest.approx(5)
     assert found["gum"]["interval"] == pytest.approx(list(paired))

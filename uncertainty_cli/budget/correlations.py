@@ -213,11 +213,20 @@ def _matrix_entry(parts: tuple[Part, ...], matrix: Array, where: Location) -> _E
     return _Entry(parts, matrix[np.ix_(order, order)], False, where)
 
 
+def _says_nothing(entry: _Entry, sample: dict[int, Part]) -> bool:
+    """Whether it only states r = 0, and not between two inputs of the sample."""
+    is_zero = np.count_nonzero(entry.matrix) == len(entry.matrix)
+    return bool(is_zero) and sum(part.leaf in sample for part in entry.parts) < 2
+
+
 def _group(bench: Workbench, entries: list[_Entry]) -> Group | None:
     by_leaf = {part.leaf: part for entry in entries for part in entry.parts}
     parts = tuple(by_leaf[leaf] for leaf in sorted(by_leaf))
     where = entries[-1].where
-    if all(entry.from_readings for entry in entries):
+    observed = [entry for entry in entries if entry.from_readings]
+    sample = {part.leaf: part for entry in observed for part in entry.parts}
+    if observed and all(x.from_readings or _says_nothing(x, sample) for x in entries):
+        parts = tuple(sample[leaf] for leaf in sorted(sample))
         return Group(parts, _from_readings(parts, where), True, True, where)
     elementwise = all(entry.elementwise for entry in entries)
     spans = dict(zip(sorted(by_leaf), _spans(parts, elementwise), strict=True))

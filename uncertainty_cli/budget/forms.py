@@ -27,6 +27,7 @@ Forms: TypeAlias = dict[tuple[str, ...], Callable[[Arguments], Shape]]
 
 _NO_PROBABILITY = "coverage must be above 0 and below 1; write 0.95 or 95 %"
 PURE_KEYS = ("k", "coverage", "dof")
+POSITIVE_SHAPES = ("lognormal", "gamma", "exponential")
 POSITION_KEYS = ("limits", "intervals")
 
 
@@ -156,7 +157,7 @@ def violations(shape: str, x: Arguments) -> Iterator[tuple[str, Mask, str]]:
             yield key, x[key] > x["half_width"], f"{key} is larger than half_width"
     if shape == "t" and "sigma" in x:
         yield "sigma", x["dof"] <= 2, "a t pdf has a sigma only above 2 dof; give its scale"
-    if shape in ("lognormal", "gamma", "exponential"):
+    if shape in POSITIVE_SHAPES:
         yield (
             "value",
             x["value"] <= 0,

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from uncertainty_cli.budget import findings, traps
 from uncertainty_cli.budget.document import Text
-from uncertainty_cli.budget.forms import POSITION_KEYS, PURE_KEYS
+from uncertainty_cli.budget.forms import POSITION_KEYS, POSITIVE_SHAPES, PURE_KEYS
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.quantities import optional_unit, read_quantities
 from uncertainty_cli.budget.schema import Data, InputSpec
 from uncertainty_cli.budget.settings import choice
 from uncertainty_cli.budget.statements import Role, Stated, observe, state
+from uncertainty_cli.budget.temperatures import one_temperature
 from uncertainty_cli.budget.terms import Term, apply, likely_meant, measured, mismatch, shown_unit
 from uncertainty_cli.budget.units import Unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
@@ -90,6 +91,12 @@ def compile_input(
             key: [_fitted(lowering, key, *figure, value, standard) for figure in figures]
             for key, figures in part.figures.items()
         }
+        for key in figures.keys() & POSITION_KEYS:
+            if any(x.degrees for x in figures[key]):
+                figures[key] = [one_temperature(x, "a limit", part.where) for x in figures[key]]
+        if value.degrees and part.shape in POSITIVE_SHAPES:
+            cause = f"the {part.shape} pdf starts at zero, and that of °C or °F is not the true one"
+            raise BudgetError(cause, part.where, "give the value in K or Δ°C")
         for figure in (value, *(x for terms in figures.values() for x in terms)):
             if figure.axis not in (None, axis):
                 cause = f"'{name}' uses a parameter that has a value for each {figure.axis}"
@@ -105,7 +112,7 @@ def compile_input(
         if position:
             _mind_corners(lowering, corners, value, part.where)
         # How a spread in K came about says nothing of the input's own zero.
-        spread_marks = {"kelvin", "warm", "calculated"}
+        spread_marks = {"kelvin", "warm", "calculated", "gap"}
         leaf = bench.graph.leaf(size)
         deviation = replace(
             standard,
@@ -150,7 +157,8 @@ def _value(lowering: Lowering, data: Data | None, axis: str | None, size: int) -
     if data is None:
         return measured(bench.graph.constant(0), unit.difference() if unit else None)
     if isinstance(data, Text):
-        return lowering.term(data)
+        term = lowering.term(data)
+        return one_temperature(term, "this value", data.where) if term.degrees > 1 else term
     quantities = read_quantities(bench, data, unit)
     leaf = bench.graph.leaf(size)
     bench.data[leaf.index] = quantities.along(axis, size)

@@ -6,10 +6,12 @@ from typing import Literal
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.inputs import Input
 from uncertainty_cli.budget.lowering import Lowering
-from uncertainty_cli.budget.outputs import Target
+from uncertainty_cli.budget.outputs import Output, Target
 from uncertainty_cli.budget.schema import CheckSpec
 from uncertainty_cli.budget.settings import choice, number, probability
-from uncertainty_cli.budget.terms import mismatch
+from uncertainty_cli.budget.temperatures import one_temperature
+from uncertainty_cli.budget.terms import Term, mismatch
+from uncertainty_cli.budget.units import SCALES
 from uncertainty_cli.budget.workbench import Workbench
 from uncertainty_cli.errors import BudgetError, Location, suggest
 
@@ -48,11 +50,16 @@ def compile_check(
     def limit(text: Text | None, is_spread: bool) -> int | None:
         if text is None:
             return None
-        is_spread = is_spread or ("degrees" in output.unit.marks and not output.unit.offset)
+        is_spread = is_spread or output.is_difference
         term = replace(lowering, bare_unit=output.unit, is_spread=is_spread).term(text)
         if difference := mismatch(term, output.unit):
             cause = f"this limit does not match '{output.name}': {difference}"
             raise BudgetError(cause, text.where, f"give it in {output.unit.text}")
+        if not is_spread:
+            term = one_temperature(term, "this limit", text.where)
+        elif text in (spec.within or ()) and _is_on_another_scale(term, output):
+            cause = f"'{output.name}' is taken as a difference, and this looks like a temperature"
+            raise BudgetError(cause, text.where, f"give the limit in {output.unit.text}")
         if term.axis:
             raise BudgetError("a limit cannot have an axis", text.where, "reduce it with max( )")
         if (
@@ -94,6 +101,11 @@ def compile_check(
         fix = "add max_u, max_half_width, within or gum_valid: true"
         raise BudgetError("this check has no limit", spec.where, fix)
     return check
+
+
+def _is_on_another_scale(limit: Term, output: Output) -> bool:
+    own, other = (x.marks & SCALES for x in (output.unit, limit))
+    return bool(own) and ("warm" in limit.marks or bool(other - own))
 
 
 def warn_of_idle_limits(

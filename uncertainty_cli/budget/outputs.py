@@ -7,6 +7,7 @@ from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
 from uncertainty_cli.budget.lowering import Lowering
 from uncertainty_cli.budget.schema import OutputSpec
+from uncertainty_cli.budget.temperatures import UNSURE_FIX, meaningless, one_temperature
 from uncertainty_cli.budget.terms import COLDEST, Term, likely_meant, mismatch
 from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit, parse_unit, si_unit
 from uncertainty_cli.budget.workbench import Workbench
@@ -24,6 +25,7 @@ class Output:
     first: int  # the number of its first target
     description: str
     where: Location
+    is_difference: bool = False  # of temperatures
 
     @property
     def targets(self) -> slice:
@@ -74,8 +76,11 @@ def compile_outputs(
         if term.dimension == TEMPERATURE:
             expr, unit = _temperature(bench, name, term, unit, where)
         description = str(spec.description or "")
+        is_point = unit.offset or abs(term.degrees + term.kelvins) >= 0.5
+        is_difference = term.dimension == TEMPERATURE and not is_point
+        place = term.axis, size, first
         outputs.append(
-            Output(str(name), expr.index, unit, term.axis, size, first, description, name.where)
+            Output(str(name), expr.index, unit, *place, description, name.where, is_difference)
         )
         first += size
     return tuple(outputs)
@@ -114,15 +119,14 @@ def _temperature(
     """The output and its unit, which keeps its offset unless the output is a difference."""
     expr, degrees = term.expr, round(term.degrees, 9)
     count = round(term.degrees + term.kelvins, 9)
+    on_its_scale = bool(unit.offset) and term.marks & SCALES == unit.marks & SCALES
     if degrees and count and 1 not in (degrees, count):
-        # Laboratories add corrections in °C to a reading in °C, and mean the sum of the numbers.
-        one_scale = term.marks & SCALES == unit.marks & SCALES
-        has_kelvins = term.kelvins or (degrees < 0 and "kelvin" in term.marks)
-        if unit.offset and one_scale and degrees.is_integer() and not has_kelvins:
-            return expr - (degrees - 1) * unit.offset, unit
-        cause = f"'{name}' adds up {degrees:g} temperatures in °C or °F, which has no meaning"
-        fix = "give a correction in K; for a share of the reading, write (t - 0 °C)"
-        raise BudgetError(cause, where, fix)
+        if not on_its_scale:
+            raise meaningless(term, f"'{name}'", where)
+        return one_temperature(term, f"'{name}'", where).expr, unit
+    if "unsure" in term.marks and not on_its_scale:
+        cause = f"'{name}' may be a temperature or a difference, which matters in {unit.text}"
+        raise BudgetError(cause, where, UNSURE_FIX)
     if not unit.offset or (count and degrees == 1):
         return expr, unit
     if not abs(count) >= 0.5:

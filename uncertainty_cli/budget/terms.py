@@ -24,6 +24,7 @@ from uncertainty_cli.model.parser import LEVELLING_FORM
 
 # A value in K is taken for a temperature from here upwards, and below for a difference.
 COLDEST = 50.0  # below liquid nitrogen
+_SMALL_READING = 2.0  # kelvins from the zero of its scale: it may be a correction
 MAX_EXPONENT = 1000
 _MOST_SUMMANDS = 16
 _OF_ARC = {
@@ -38,7 +39,8 @@ class Term:
     dimension: Dimension = NUMBER
     kind: str = "bare"  # as in Unit; "bare" where no unit was written at all
     # Those of its units, and: "pi", "log", "calculated" (a product in K), "kelvin" (any
-    # value in K but zero), "warm" (one that is taken for a temperature).
+    # value in K but zero), "warm" (one that is taken for a temperature), "gap" (a difference of
+    # °C or °F values), "unsure" (a sum of those that may be a temperature or a difference).
     marks: frozenset[str] = frozenset()
     axis: str | None = None
     unit: Unit | None = None  # the first that was written in a sum, for display
@@ -92,7 +94,7 @@ def measured(expr: Expr, unit: Unit | None, axis: str | None = None, typical: fl
 
 def _weighed(term: Term, *marks: str) -> Term:
     """A value in K does not say whether it is a temperature or a difference. Its size does."""
-    if term.dimension != TEMPERATURE or "degrees" in term.marks or not term.typical:
+    if term.dimension != TEMPERATURE or "degrees" in term.marks or term.expr.number == 0:
         return term
     if term.typical >= COLDEST:
         return replace(term, marks=term.marks | {"kelvin", "warm", *marks}, kelvins=1.0)
@@ -223,6 +225,10 @@ def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
         raise BudgetError(f"the two sides of '{op}' do not match: {difference}", where, fix)
     if op in ("min", "max") and any(x.is_zero for x in args) and any(x.degrees for x in args):
         raise BudgetError("beside a temperature, zero needs a unit", where, "write 0 °C or 0 K")
+    counts = {round(x.degrees + x.kelvins, 9) for x in args}
+    if op in ("min", "max") and len(counts) > 1 and any(x.degrees for x in args):
+        cause = f"{op} compares a temperature with a difference or a sum of temperatures"
+        raise BudgetError(cause, where, "give a difference or a correction in K or Δ°C")
     if op == "-" and last.expr.number == 0 and last.unit and "degrees" not in last.marks:
         # t - 0 K says that the thermodynamic temperature is meant.
         first = replace(first, degrees=0.0, kelvins=first.degrees + first.kelvins)
@@ -235,15 +241,30 @@ def _alike(op: str, result: Term, args: list[Term], where: Location) -> Term:
     if kinds == ["ratio"] and any(x.kind == "bare" and not x.is_zero for x in args):
         kinds = [""]  # 1 + 5 % is a factor, and no share
     is_gain = op == "-" and first.is_level and first.kind == last.kind
+    degrees = sum(weight * x.degrees for weight, x in zip(weights, args, strict=True))
     return replace(
         result,
+        marks=_sum_marks(result.marks, op, args, round(degrees, 9)),
         dimension=first.dimension or last.dimension,
         kind="dB" if is_gain else kinds[-1] if kinds else "bare",
         unit=first.unit or last.unit,
-        degrees=sum(weight * x.degrees for weight, x in zip(weights, args, strict=True)),
+        degrees=degrees,
         kelvins=sum(weight * x.kelvins for weight, x in zip(weights, args, strict=True)),
         bare_summands=(*dict.fromkeys(first.bare_summands + last.bare_summands),)[:_MOST_SUMMANDS],
     )
+
+
+def _sum_marks(marks: frozenset[str], op: str, args: list[Term], degrees: float) -> frozenset[str]:
+    """t + c - 20 °C counts as one temperature, and is a difference if c is a correction."""
+    if not degrees:
+        return marks - {"unsure"} | ({"gap"} if all(x.degrees for x in args) else set())
+    if degrees == 1 and op in ("+", "-"):
+        passes_a_sum = all(x.degrees for x in args) and any(abs(x.degrees) > 1.5 for x in args)
+        readings = (abs(x.typical - x.unit.offset) for x in args if x.degrees and x.unit)
+        is_small = any(0 < reading < _SMALL_READING for reading in readings)
+        if passes_a_sum or (is_small and "gap" in marks):
+            marks |= {"unsure"}
+    return marks - {"gap"}
 
 
 def _product(result: Term, left: Term, right: Term, power: int) -> Term:
@@ -269,7 +290,7 @@ def _with_dimension(result: Term, args: list[Term], dimension: Dimension) -> Ter
         return replace(result, bare_summands=(result.expr.index,))
     # A temperature enters a product in K, whatever scale it was written on.
     kept = (x.marks - SCALES - {"degrees"} if x.degrees + x.kelvins else x.marks for x in args)
-    marks = frozenset().union(*kept)
+    marks = frozenset().union(*kept) - {"gap"}
     return _weighed(replace(result, dimension=dimension, marks=marks), "calculated")
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from uncertainty_cli.budget import findings
 from uncertainty_cli.budget.document import Text
+from uncertainty_cli.budget.temperatures import UNSURE_FIX
 from uncertainty_cli.budget.terms import Term
 from uncertainty_cli.budget.units import SCALES, TEMPERATURE, Unit
 from uncertainty_cli.budget.workbench import Workbench
@@ -80,6 +81,9 @@ def mind_temperatures(
     is_affine = OPERATIONS[op].dimension == "same" and op not in ("abs", "hypot")
     if is_affine or (result.degrees and op in ("*", "/")):
         return
+    if any("unsure" in x.marks and x.degrees for x in args):
+        cause = "this sum of °C or °F values may be a temperature or a difference"
+        raise BudgetError(cause, where, UNSURE_FIX)
     if any(abs(x.degrees) > 1e-9 and abs(x.degrees + x.kelvins) > 1e-9 for x in args):
         cause = "a temperature in °C or °F counts from absolute zero here (20 °C is 293.15 K)"
         fix = "write (t - 0 K) if that is meant, (t - 0 °C) for the reading, and a difference in K"

@@ -12,12 +12,10 @@ from typing import Any
 import click
 
 from uncertainty_cli.cli import options
-from uncertainty_cli.cli.output import emit_blocks, emit_text, emit_warnings
+from uncertainty_cli.cli.output import bar_console, emit_blocks, emit_text, emit_warnings
 from uncertainty_cli.cli.table_options import table_options
 from uncertainty_cli.errors import BudgetError, Location
 from uncertainty_cli.files.table_options import TableOptions
-
-_ECHO_ROOM = 6  # columns
 
 
 def _position(_: click.Context, __: click.Parameter, text: str | None) -> tuple[float, ...] | None:
@@ -126,14 +124,10 @@ def _row_bar(rows: int) -> Iterator[Callable[[int], object]]:
     if not sys.stderr.isatty():
         yield lambda done: None
         return
-    from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
     columns = (BarColumn(30), TextColumn("{task.completed:,.0f} rows{task.description}"))
-    console = Console(stderr=True)
-    # The terminal echoes ^C after the bar. If that wrapped, the wrong line would be erased.
-    console.width = max(console.width - _ECHO_ROOM, 1)
-    with Progress(*columns, console=console, transient=True) as bar:
+    with Progress(*columns, console=bar_console(), transient=True) as bar:
         task, started = bar.add_task("", total=rows), time.monotonic()
 
         def advance(more: int) -> None:

@@ -15,11 +15,13 @@ from uncertainty_cli.files.atomic import write_text
 from uncertainty_cli.report.document import Block
 
 if TYPE_CHECKING:
+    from rich.console import Console
     from rich.progress import Progress as Bar
 
     from uncertainty_cli.methods.request import Progress
 
 _FILE_WIDTH = 80
+_ECHO_ROOM = 6
 _PATIENCE = 0.7  # seconds before a progress bar shows
 
 
@@ -57,6 +59,15 @@ def emit_warnings(warnings: Iterable[str]) -> None:
         click.echo(f"warning: {printable(warning)}", err=True)
 
 
+def bar_console() -> "Console":
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    # The terminal echoes ^C after the bar. If that wrapped, the wrong line would be erased.
+    console.width = max(console.width - _ECHO_ROOM, 1)
+    return console
+
+
 @contextmanager
 def progress_bar() -> Iterator["Progress"]:
     """A callback that draws a bar on a terminal, once the work has proved to be long."""
@@ -69,9 +80,8 @@ def progress_bar() -> Iterator["Progress"]:
                 return
             if not bars:
                 from rich import progress
-                from rich.console import Console
 
-                bar = progress.Progress(console=Console(stderr=True), transient=True)
+                bar = progress.Progress(console=bar_console(), transient=True)
                 bars.append(stack.enter_context(bar))
                 bars[0].add_task(stage, total=1)
             task = bars[0].tasks[0]

@@ -172,7 +172,8 @@ class Propagation:
             if source.group and doubtful.any():
                 cause = (
                     f"Welch-Satterthwaite does not hold for {source.group.names}, which are "
-                    "correlated and share no readings, so the degrees of freedom are a rough guide"
+                    "correlated and are not one set of readings, so the degrees of freedom are a "
+                    "rough guide"
                 )
                 findings.append(
                     Finding(doubtful.any(axis=0) & self._problem.usable, cause, source.group.where)

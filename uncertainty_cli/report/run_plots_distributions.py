@@ -55,7 +55,8 @@ def density_of(result: MonteCarlo | Gum | None, at: tuple[int, int]) -> Density 
 
         reach = max(3.5, 1.2 * result.k[at])
         t = np.linspace(-reach, reach, _CURVE_POINTS)
-        heights = np.diff(stdtr(truncated(result.dof[at]), t)) / np.diff(t) / result.u[at]
+        with np.errstate(over="ignore"):
+            heights = np.diff(stdtr(truncated(result.dof[at]), t)) / np.diff(t) / result.u[at]
         density = Density(result.mean[at] + t * result.u[at], heights, False)
     else:
         return None
