@@ -131,8 +131,9 @@ def second_order_matters(gum: Gum, scale: Scale) -> bool:
 
 
 def validation_word(validation: Validation, at: tuple[int, int]) -> str:
-    word = "yes" if validation.valid[at] else "no"
-    return f"{word} (marginal)" if _is_marginal(validation, at) else word
+    if _is_marginal(validation, at):
+        return "too close to call"
+    return "yes" if validation.valid[at] else "no"
 
 
 def _is_marginal(validation: Validation, at: tuple[int, int]) -> bool:
@@ -154,6 +155,6 @@ def validation_sentence(validation: Validation, scale: Scale, coverage: float) -
     if validation.valid[at]:
         return f"Monte Carlo validates the law of propagation: {facts}."
     advice = (
-        "it errs on the wide side" if validation.covers[at] else "report the Monte Carlo interval"
+        "the law's is the wider" if validation.covers[at] else "report the Monte Carlo interval"
     )
     return f"Monte Carlo does not validate the law of propagation: {facts}; {advice}."

@@ -134,7 +134,7 @@ def distribution_plot(analysis: Analysis, scale: Scale, subject: str) -> Plot | 
 
     notes = []
     if drawn:
-        notes.append("The histogram leaves out the lowest and the highest 0.05 % of the draws.")
+        notes.append("The histogram leaves out the thinnest tails.")
     elif analysis.mc and not analysis.mc.histogram:
         notes.append("A run of so many results keeps no histograms.")
     if curve:
