@@ -19,7 +19,7 @@ def test_units_of_a_header_in_capitals(write, header, unit):
     "text", ["a,b,name\n1,0.5,a\n0.5,1,b\n", "name,a,b,note\na,1,0.5,\nb,0.5,1,from the maker\n"]
 )
 def test_words_beside_a_matrix(write, text):
-    assert read_matrix(write(text, "m.csv")).tolist() == [[1, 0.5], [0.5, 1]]
+    assert read_matrix(write(text, "m.csv")).values.tolist() == [[1, 0.5], [0.5, 1]]
 
 
 def test_a_mean_under_the_readings_is_found_in_any_column(write):

@@ -1,12 +1,11 @@
 """One input and its output, done in chunks."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,9 +18,8 @@ from uncertainty_cli.files.clouds.cloud import Chunk, Cloud, Column, Layout, Wri
 from uncertainty_cli.files.clouds.formats import writer_for
 from uncertainty_cli.files.clouds.las import LasCloud
 from uncertainty_cli.methods.request import Progress, silent
-from uncertainty_cli.methods.threads import serial_blas
+from uncertainty_cli.methods.threads import ahead, serial_blas
 
-T = TypeVar("T")
 Piece: TypeAlias = tuple[Any, Tally]  # a writer's payload, and the tally of its rows
 Advance: TypeAlias = Callable[[int], object]  # takes a number of rows that are done
 
@@ -102,14 +100,3 @@ def make_writer(cloud: Cloud, feeds: Feeds, calculation: Calculation, output: Pa
     figures = [Column(figure.name, unit=figure.unit.text) for figure in calculation.figures]
     metres = [feed.unit.factor for feed in feeds.coordinates]
     return writer_for(Layout(cloud, figures, coordinates, metres), output)
-
-
-def ahead(items: Iterable[T], count: int) -> Iterator[T]:
-    """The items in order, each once `count` more have been drawn. This bounds the memory."""
-    waiting: deque[T] = deque()
-    for item in items:
-        waiting.append(item)
-        if len(waiting) > count:
-            yield waiting.popleft()
-    while waiting:
-        yield waiting.popleft()

@@ -85,6 +85,10 @@ class Budget:
             digest.update(array.tobytes())
         return digest.hexdigest()
 
+    def parts_feeding(self, node: int) -> list[Part]:
+        feeding = set(self.graph.ancestors([node]))
+        return [part for part in self.parts if part.leaf in feeding]
+
     def derived(self, make: Callable[..., T], *args: Hashable) -> T:
         """`make(budget, *args)`, worked out once: a method's graphs serve every chunk of rows."""
         key = (make, *args)

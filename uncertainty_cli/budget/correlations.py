@@ -161,15 +161,12 @@ def _read_matrix(
     bench: Workbench, source: list[list[Text]] | FileSpec, parts: tuple[Part, ...], where: Location
 ) -> Array:
     if isinstance(source, FileSpec):
-        from uncertainty_cli.files.tables import open_table, read_matrix
+        from uncertainty_cli.files.tables import read_matrix
 
-        path, options = table_source(bench, source)
-        matrix, table = read_matrix(path, options), open_table(path, options)
-        side = [str(cell) for chunk in table.read_whole() for cell in chunk.text(0).to_pylist()]
-        top = list(table.headers) if table.has_header else []
-        for labels in (top[len(table.names) > matrix.shape[1] :][: len(matrix)], side):
+        matrix = read_matrix(*table_source(bench, source))
+        for labels in (matrix.top, matrix.side):
             _refuse_other_order(labels, parts, bench, where)
-        return matrix
+        return matrix.values
     if not source or any(len(row) != len(source) for row in source):
         raise BudgetError("a correlation matrix must be square", where, "write every row in full")
     return np.array([[number(cell, "a correlation", -1, 1) for cell in row] for row in source])

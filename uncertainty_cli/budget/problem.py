@@ -38,9 +38,12 @@ class Problem:
         """The shape of an epistemic part."""
         return cast(Membership, self.shapes[part.leaf])
 
+    def at_nominal(self, nodes: Iterable[int]) -> dict[int, Array]:
+        return Program(self.budget.graph, nodes).values(self.nominal())
+
     def fixed(self, node: int) -> Array:
         """The nominal value of any node, such as the limit of a check: (elements, rows)."""
-        value = Program(self.budget.graph, [node]).values(self.nominal())[node]
+        value = self.at_nominal([node])[node]
         return np.broadcast_to(value[:, :, 0], (len(value), self.rows))
 
     def take(self, rows: Indices | slice) -> "Problem":

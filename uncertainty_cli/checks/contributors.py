@@ -61,9 +61,7 @@ class Contributors:
         if not total > 0:
             return ()
         if not sum(amounts.values()) > total / 2:
-            feeding = set(self._budget.graph.ancestors([output.node]))
-            return tuple(
-                dict.fromkeys((x.input, None) for x in self._budget.parts if x.leaf in feeding)
-            )
+            parts = self._budget.parts_feeding(output.node)
+            return tuple(dict.fromkeys((part.input, None) for part in parts))
         first, *rest = ((name, float(x / total)) for name, x in amounts.most_common(_MOST))
         return first, *(entry for entry in rest if entry[1] >= _LEAST_SHARE)

@@ -78,9 +78,8 @@ def _doubted(found: Figures, analysis: Analysis, draws: int, output: Output) -> 
     if draws * (1 - analysis.settings.coverage) < _FEWEST_OUTSIDE:
         u_error = np.maximum(u_error, found.u / np.sqrt(draws))
         errors = Interval(*(np.maximum(error, found.u) for error in errors))
-    feeding = set(problem.budget.graph.ancestors([output.node]))
-    for part in problem.budget.aleatoric:
-        if part.leaf in feeding:
+    for part in problem.budget.parts_feeding(output.node):
+        if part.role == "aleatoric":
             has_no_variance = np.isinf(problem.shapes[part.leaf].sigma).any(axis=(0, 2))
             u_error = np.where(has_no_variance, np.inf, u_error)
     return replace(found, u_error=u_error, errors=errors)

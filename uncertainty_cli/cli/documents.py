@@ -35,7 +35,6 @@ def write_documents(
     content: Sequence[Content], warnings: Sequence[str], report: Path | None, plots: Path | None
 ) -> None:
     """`content`: the whole page in its order, with its title first and its plots among it."""
-    prepare_documents(report, plots)
     if plots:  # first, since the report may be meant for the same new folder
         emit_warnings(save_plots([item for item in content if isinstance(item, Plot)], plots))
     if report:
@@ -43,16 +42,10 @@ def write_documents(
 
 
 def write_run_documents(
-    run: "Run",
-    blocks: Sequence[Block],
-    warnings: Sequence[str],
-    report: Path | None,
-    plots: Path | None,
+    run: "Run", blocks: Sequence[Block], report: Path | None, plots: Path | None
 ) -> None:
-    if not (report or plots):
-        return
     from uncertainty_cli.report.html_run import plot_limit_note, run_content
 
-    write_documents(run_content(run, blocks), warnings, report, plots)
+    write_documents(run_content(run, blocks), run.warnings, report, plots)
     if plots and (note := plot_limit_note(run)):
         emit_warnings([note])

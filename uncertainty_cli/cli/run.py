@@ -68,7 +68,7 @@ def command(
     blocks = [*run_blocks(run, extremes), *run_check_blocks(judged)] if shows_tables else []
     try:
         if report or plots:
-            write_run_documents(run, blocks, run.warnings, report, plots)
+            write_run_documents(run, blocks, report, plots)
         if form == "json":
             emit_text(strict_json(judged_json(judged, extremes)), output)
         elif form == "csv":

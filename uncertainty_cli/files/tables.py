@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -198,7 +198,13 @@ def read_column(
     return values, table.units[index]
 
 
-def read_matrix(path: Path, options: TableOptions = _DETECT) -> NDArray[np.float64]:
+class LabelledMatrix(NamedTuple):
+    values: NDArray[np.float64]
+    top: list[str]  # the headers above the values, if there are any
+    side: list[str]  # the first cell of each row, which may be a label
+
+
+def read_matrix(path: Path, options: TableOptions = _DETECT) -> LabelledMatrix:
     """The numbers of a table, without its header row and its columns of labels or notes."""
     table = open_table(path, options)
     chunks = table.read_whole()
@@ -212,6 +218,9 @@ def read_matrix(path: Path, options: TableOptions = _DETECT) -> NDArray[np.float
         return not any(map(is_number, cells(index))) and not all(map(is_missing, cells(index)))
 
     columns = [index for index in range(len(table.names)) if not is_label(index)] or [0]
-    return np.vstack(
+    values = np.vstack(
         [np.column_stack([chunk.numbers(index) for index in columns]) for chunk in chunks]
     )
+    headers = list(table.headers) if table.has_header else []
+    top = headers[len(headers) > len(columns) :][: len(values)]
+    return LabelledMatrix(values, top, [str(cell) for cell in cells(0)])

@@ -54,7 +54,7 @@ class Search:
         # The work of a box is the number of its variables.
         limit = max(work_limit / tasks.objective.size, 1)
         boxes = _Boxes(everyone, *tasks.box, np.full(len(everyone), -np.inf))
-        boxes = self._branch(boxes, True, min(_FIRST_BOXES, limit))
+        boxes = self._branch(boxes, min(_FIRST_BOXES, limit))
         if len(hard := np.unique(boxes.tasks)):
             self._offer(hard, *explore(tasks, hard, self.points[:, hard]))
         self._finish(boxes, limit)
@@ -80,11 +80,11 @@ class Search:
                 boxes = self._close(boxes, (self._spent + self._count(boxes) > limit)[boxes.tasks])
                 waiting.append(self._pass(boxes))
 
-    def _branch(self, boxes: _Boxes, strict: bool, limit: float) -> _Boxes:
+    def _branch(self, boxes: _Boxes, limit: float) -> _Boxes:
         """Go on while that is cheap. It gives the boxes that are still open."""
         left = []
         while True:
-            boxes = self._close(boxes, boxes.bound >= self._level(self, strict)[boxes.tasks])
+            boxes = self._close(boxes, boxes.bound >= self._level(self, True)[boxes.tasks])
             costly = (self._spent + self._count(boxes) > limit)[boxes.tasks]
             left.append(boxes[costly])
             if costly.all():
@@ -109,9 +109,7 @@ class Search:
 
     def _pass(self, boxes: _Boxes) -> _Boxes:
         self._spent += self._count(boxes)
-        spans = slices(
-            len(boxes.tasks), max(CACHED_NUMBERS // 2 // self._tasks.objective.widest, 1)
-        )
+        spans = slices(len(boxes.tasks), CACHED_NUMBERS // 2 // self._tasks.objective.widest)
         return _Boxes.joined([self._divide(boxes[span]) for span in spans] or [boxes])
 
     def _divide(self, boxes: _Boxes) -> _Boxes:

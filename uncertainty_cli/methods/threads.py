@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
@@ -21,6 +21,17 @@ def slices(count: int, step: int) -> list[slice]:
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
 
 
+def ahead(items: Iterable[T], count: int) -> Iterator[T]:
+    """The items in order, each once `count` more have been drawn. This bounds the memory."""
+    waiting: deque[T] = deque()
+    for item in items:
+        waiting.append(item)
+        if len(waiting) > count:
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
+
+
 def in_order(work: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
     """`map` on threads, never far ahead of its reader."""
     items = list(items)
@@ -28,14 +39,9 @@ def in_order(work: Callable[[T], R], items: Iterable[T], workers: int) -> Iterat
         yield from map(work, items)
         return
     pool = ThreadPoolExecutor(workers)
-    running: deque[Future[R]] = deque()
     try:
-        for item in items:
-            running.append(pool.submit(work, item))
-            if len(running) > 4 * workers:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+        for future in ahead((pool.submit(work, item) for item in items), 4 * workers):
+            yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
 

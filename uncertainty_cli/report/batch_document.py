@@ -11,9 +11,9 @@ from uncertainty_cli.budget.parameters import Parameter
 from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.budget.units import ONE
 from uncertainty_cli.errors import listing
-from uncertainty_cli.report.batch_warnings import counted, parameter_text, row_name
+from uncertainty_cli.report.batch_warnings import parameter_text, row_name
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Table
-from uncertainty_cli.report.rounding import Rounder, percent, significant, stated
+from uncertainty_cli.report.rounding import Rounder, counted, percent, significant, stated
 
 _MOST_TARGETS = 8
 _MOST_FILES = 20
@@ -140,7 +140,9 @@ def _figures(batch: Batch) -> Block:
     ]
     notes = [_methods(calculation.settings)]
     if (sampled := tally.sample().shape[1]) < tally.usable:
-        notes.append(f"Median and percentile are those of a random sample of {counted(sampled)}.")
+        notes.append(
+            f"Median and percentile are those of a random sample of {counted(sampled, 'row')}."
+        )
     if (targets := len(calculation.budget.targets)) > _MOST_TARGETS:
         notes.append(f"--format json has all {targets:,} outputs.")
     header = ["Column", "Unit", "Minimum", "Median", "95th percentile", "Maximum"]
@@ -180,11 +182,11 @@ def _verdicts(batch: Batch) -> Iterator[Block]:
         verdict = f"disagrees with {subject} in {x.disagreeing} of"
         verdict = verdict if x.disagreeing else f"agrees with {subject} in"
         aside = (
-            f" That leaves aside {counted(x.negligible)} where an output's u and the difference "
-            "are both below a thousandth of its median u."
+            f" That leaves aside {counted(x.negligible, 'row')} where an output's u and the "
+            "difference are both below a thousandth of its median u."
         )
         yield Paragraph(
-            f"Monte Carlo ({x.draws:,} draws) {verdict} the {counted(x.rows)} examined, "
+            f"Monte Carlo ({x.draws:,} draws) {verdict} the {counted(x.rows, 'row')} examined, "
             "the extremes among them." + (aside if x.negligible else ""),
             "bad" if x.disagreeing else "plain",
         )
@@ -192,5 +194,5 @@ def _verdicts(batch: Batch) -> Iterator[Block]:
         names = listing(f"'{check.name}'" for check in checks)
         failed, usable = batch.tally.statuses[Status.CHECK_FAILED], batch.tally.usable
         verdict = f"not passed in {failed:,} of" if failed else "passed in all"
-        text = f"Checks ({names}): {verdict} {counted(usable)} with a result."
+        text = f"Checks ({names}): {verdict} {counted(usable, 'row')} with a result."
         yield Paragraph(text, "bad" if failed else "good")

@@ -1,13 +1,11 @@
 """The summary of a batch as plain data, at full precision and in each output's unit."""
 
-from dataclasses import asdict
 from typing import Any
 
 from uncertainty_cli.batch.run import Batch, File
 from uncertainty_cli.batch.tally import Status
 from uncertainty_cli.report.batch_warnings import batch_warnings, parameter_values
-from uncertainty_cli.report.run_json import FORMAT
-from uncertainty_cli.version import __version__
+from uncertainty_cli.report.run_json import json_head
 
 STATISTICS = ("min", "median", "p95", "max")
 
@@ -16,11 +14,7 @@ def batch_json(batch: Batch) -> dict[str, Any]:
     plan, tally = batch.plan, batch.tally
     calculation, assignments = plan.calculation, dict(plan.order.assignments)
     budget, given = calculation.budget, {*calculation.fed, *assignments}
-    return {
-        "format": FORMAT,
-        "version": __version__,
-        "budget": {"title": budget.title, "sha256": budget.sha256},
-        "settings": asdict(calculation.settings) | ({"set": assignments} if assignments else {}),
+    return json_head(budget, calculation.settings, assignments) | {
         "files": [_file(*pair) for pair in zip(plan.files, batch.file_rows, strict=True)],
         "defaults": [name for name in budget.parameters if name not in given],
         "rows": tally.rows,

@@ -11,14 +11,10 @@ from uncertainty_cli.batch.spot_checks import Comparison
 from uncertainty_cli.batch.tally import Row, Status
 from uncertainty_cli.budget.units import ONE
 from uncertainty_cli.errors import listing
-from uncertainty_cli.report.rounding import significant, stated
+from uncertainty_cli.report.rounding import counted, significant, stated
 
 _MOST_WARNINGS = 20  # of the methods, which word one anew for each set of outputs
 _PARAMETER_DIGITS = 7
-
-
-def counted(rows: int) -> str:
-    return f"{rows:,} row{'s' * (rows != 1)}"
 
 
 def row_name(batch: Batch, row: Row) -> str:
@@ -77,15 +73,16 @@ def _of_rows(batch: Batch) -> Iterator[str]:
         row, finding = batch.undefined
         count = tally.statuses[Status.UNDEFINED]
         place = f"row {row_name(batch, row)} ({parameter_text(batch, row.parameters)})"
-        yield finding.warning(f"no result in {counted(count)}, first in {place}: ")
+        yield finding.warning(f"no result in {counted(count, 'row')}, first in {place}: ")
     for warning, count in tally.warnings.most_common(_MOST_WARNINGS):
-        yield warning if count == tally.usable else f"{warning} (in {counted(count)})"
+        yield warning if count == tally.usable else f"{warning} (in {counted(count, 'row')})"
 
 
 def _of_spot_checks(batch: Batch) -> Iterator[str]:
     checks = batch.spot_checks
+    examined = counted(checks.rows, "row")
     for finding in checks.findings[:_MOST_WARNINGS]:
-        yield f"{finding.warning()} (in {finding.rows.sum()} of {counted(checks.rows)} examined)"
+        yield f"{finding.warning()} (in {finding.rows.sum()} of {examined} examined)"
     yield from (_disagreement(batch, x) for x in checks.comparisons if x.disagreeing)
 
 
@@ -100,6 +97,6 @@ def _disagreement(batch: Batch, comparison: Comparison) -> str:
     place = parameter_text(batch, comparison.parameters)
     return (
         f"the linear result disagrees with Monte Carlo in {comparison.disagreeing} of "
-        f"{counted(comparison.rows)} examined; at worst, for {place}, {miss}; "
+        f"{counted(comparison.rows, 'row')} examined; at worst, for {place}, {miss}; "
         f"use {option}"
     )

@@ -8,7 +8,7 @@ from uncertainty_cli.checks.verdicts import Judged, Outcome, Verdict
 from uncertainty_cli.errors import listing
 from uncertainty_cli.report.check_words import Wording
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Table
-from uncertainty_cli.report.rounding import percent
+from uncertainty_cli.report.rounding import counted, percent
 
 _WORDS = {"pass": "pass", "fail": "FAIL", "undecided": "UNDECIDED"}
 _MOST_CHANGES = 24
@@ -95,11 +95,11 @@ def _changes(changes: Sequence[Verdict], tolerance: float) -> Iterator[Block]:
         return
     if not moved:
         yield Paragraph(
-            f"Baseline: no change beyond sampling noise in {_count(len(compared), 'figure')}."
+            f"Baseline: no change beyond sampling noise in {counted(len(compared), 'figure')}."
         )
         return
     yield Paragraph(
-        f"Baseline: {len(moved)} of {_count(len(compared), 'figure')} changed, and "
+        f"Baseline: {len(moved)} of {counted(len(compared), 'figure')} changed, and "
         f"{len(failed) or 'none'} grew by more than {percent(tolerance)} and sampling noise."
     )
     shown = sorted(moved, key=lambda change: change.word == "pass")[:_MOST_CHANGES]
@@ -116,10 +116,6 @@ def _changes(changes: Sequence[Verdict], tolerance: float) -> Iterator[Block]:
     for grown in list(results.values())[:_MOST_NOTES]:
         text = Wording(min(grown, key=lambda change: change.stored / (change.figure or 1)))
         yield Paragraph(f"FAIL {text.subject}: {text.message}")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _summary(outcomes: Sequence[Outcome]) -> str:

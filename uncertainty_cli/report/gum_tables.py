@@ -12,7 +12,7 @@ from uncertainty_cli.methods.gum import truncated
 from uncertainty_cli.methods.results import Analysis, Contribution, Gum, Validation
 from uncertainty_cli.model.arrays import Array
 from uncertainty_cli.report.document import Table
-from uncertainty_cli.report.input_tables import in_row, node_values, sensitivity_unit, span_text
+from uncertainty_cli.report.input_tables import in_row, sensitivity_unit, span_text
 from uncertainty_cli.report.rounding import Rounder, percent, significant, stated, with_unit
 from uncertainty_cli.report.scale import Scale
 
@@ -36,7 +36,7 @@ def dof_text(dof: float) -> str:
 
 def budget_table(analysis: Analysis, gum: Gum, scale: Scale, title: str) -> Table:
     problem, row = analysis.problem, scale.at[1]
-    values = node_values(problem, [item.value for item in problem.budget.inputs.values()])
+    values = problem.at_nominal([item.value for item in problem.budget.inputs.values()])
     lines = []
     for line in gum.contributions:
         share = line.share[scale.at]

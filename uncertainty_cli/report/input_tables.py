@@ -11,7 +11,6 @@ from uncertainty_cli.budget.units import ONE, Unit
 from uncertainty_cli.methods.results import Cut
 from uncertainty_cli.methods.run import Run
 from uncertainty_cli.model.arrays import Array, take_rows
-from uncertainty_cli.model.evaluate import Program
 from uncertainty_cli.model.intervals import Interval
 from uncertainty_cli.report.document import Table
 from uncertainty_cli.report.rounding import stated, with_unit
@@ -21,10 +20,6 @@ _SYMBOLS = {"sigma": "σ = ", "half_width": "±", "expanded": "U = ", "dof": "ν
 _BY_CASE = "by case"
 _SPREAD_DIGITS = 4
 _ONE_LINE = 24  # characters of an uncertainty, beyond which its figures get a line each
-
-
-def node_values(problem: Problem, nodes: Iterable[int]) -> dict[int, Array]:
-    return Program(problem.budget.graph, nodes).values(problem.nominal())
 
 
 def in_row(values: Array, row: int) -> Array:
@@ -61,7 +56,7 @@ def _bracketed(unit: str) -> str:
 def input_tables(run: Run) -> list[Table]:
     budget, problem, rows = run.budget, run.analysis.problem, range(len(run.cases))
     nodes = [x for part in budget.parts for each in part.arguments.values() for x in each.nodes]
-    values = node_values(problem, nodes + [item.value for item in budget.inputs.values()])
+    values = problem.at_nominal(nodes + [item.value for item in budget.inputs.values()])
     by_case = []
 
     def common(label: str, cells: list[str]) -> str:
@@ -157,7 +152,7 @@ def extreme_values(problem: Problem, cut: Cut) -> dict[str, Interval]:
     """
     parts = [part for part in problem.budget.epistemic if part.leaf in cut.places]
     inputs = [problem.budget.inputs[part.input] for part in parts]
-    nominal = node_values(problem, [item.node for item in inputs])
+    nominal = problem.at_nominal([item.node for item in inputs])
     found = {}
     for part, item in zip(parts, inputs, strict=True):
         base = (nominal[item.node] - problem.shapes[part.leaf].centre).swapaxes(1, 2)

@@ -9,7 +9,7 @@ from uncertainty_cli.repeats.correlation import census
 from uncertainty_cli.repeats.derived import Derived
 from uncertainty_cli.report.document import Block, Heading, Paragraph, Table
 from uncertainty_cli.report.repeats_verdict import derived_rounder, unit_of, verdict
-from uncertainty_cli.report.rounding import Rounder, percent, significant
+from uncertainty_cli.report.rounding import Rounder, counted, percent, significant
 
 _CORRELATION = Rounder(-3)
 _ASSUMPTIONS = {
@@ -41,17 +41,13 @@ def tables(study: Study, derived: Derived | None) -> Iterator[Table]:
         yield _derived(study, derived)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _summary(study: Study) -> str:
     scans = study.scans
     thinned = f", one in {study.every} of {len(scans.readings):,}" if study.every > 1 else ""
     return (
-        f"{listing(scans.names)} at {_counted(len(scans.points), 'point')}; "
+        f"{listing(scans.names)} at {counted(len(scans.points), 'point')}; "
         f"{study.repetitions:,} repetitions{thinned}, "
-        f"in {_counted(len(study.blocks), 'block')} of {study.block_size:,}."
+        f"in {counted(len(study.blocks), 'block')} of {study.block_size:,}."
     )
 
 

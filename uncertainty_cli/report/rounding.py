@@ -75,5 +75,9 @@ def stated(value: float, unit: str = "", digits: int = _EXACT_DIGITS) -> str:
     return with_unit(f"{rounded:f}" if is_plain else f"{rounded:e}".replace("+", ""), unit)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def percent(share: float) -> str:
     return f"{round(100 * share, 10):.12g} %"

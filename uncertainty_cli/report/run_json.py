@@ -1,9 +1,11 @@
 """A run as plain data, at full precision and in each output's unit."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from uncertainty_cli.budget.compiled import Budget
+from uncertainty_cli.budget.settings import Settings
 from uncertainty_cli.budget.units import Unit
 from uncertainty_cli.methods.results import (
     Analysis,
@@ -24,6 +26,16 @@ from uncertainty_cli.version import __version__
 FORMAT = 1
 
 
+def json_head(budget: Budget, settings: Settings, assignments: Mapping[str, str]) -> dict[str, Any]:
+    """What it takes to reproduce a run or a batch."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "budget": {"title": budget.title, "sha256": budget.sha256},
+        "settings": asdict(settings) | ({"set": dict(assignments)} if assignments else {}),
+    }
+
+
 def run_json(run: Run, extremes: bool = False) -> dict[str, Any]:
     """`checks` is left empty, for the caller who judges them."""
     budget, analysis = run.budget, run.analysis
@@ -41,12 +53,7 @@ def run_json(run: Run, extremes: bool = False) -> dict[str, Any]:
         for method, result in (("gum", analysis.gum), ("mc", analysis.mc))
         if result and result.correlation is not None
     ]
-    data = {
-        "format": FORMAT,
-        "version": __version__,
-        "budget": {"title": budget.title, "sha256": budget.sha256},
-        "settings": asdict(analysis.settings)
-        | ({"set": run.assignments} if run.assignments else {}),
+    data = json_head(budget, analysis.settings, run.assignments) | {
         "results": results,
         "correlations": correlations,
         "checks": [],

@@ -14,7 +14,7 @@ from uncertainty_cli.methods.request import Request
 from uncertainty_cli.methods.results import Analysis, Cut
 from uncertainty_cli.methods.run import Run
 from uncertainty_cli.model.arrays import Array
-from uncertainty_cli.report.input_tables import in_row, node_values
+from uncertainty_cli.report.input_tables import in_row
 from uncertainty_cli.report.plots import GREEN, GREY, INK, Plot, label
 from uncertainty_cli.report.run_plots_axis import Axis
 from uncertainty_cli.report.scale import Scale
@@ -90,7 +90,7 @@ def input_membership_plot(run: Run, rows: Sequence[int]) -> Plot | None:
 
 def _input_panels(problem: Problem, part: Part, cases: Mapping[int, str]) -> list[Panel]:
     item, shape = problem.budget.inputs[part.input], problem.membership(part)
-    value = node_values(problem, [item.value])[item.value]
+    value = problem.at_nominal([item.value])[item.value]
     variants: dict[bytes, tuple[Panel, list[str]]] = {}
     for row, case in cases.items():
         own, base = shape.rows(slice(row, row + 1)), in_row(value, row)

@@ -99,6 +99,7 @@ class Cloud(ABC):
         return ()
 
     def chunks_of(self, part: range, size: int) -> Iterator[Chunk]:
+        """The rows of one of `parts`. A format overrides both methods or neither."""
         raise NotImplementedError
 
 
